@@ -20,26 +20,44 @@ import termios
 import time
 from pathlib import Path
 
+from rigctl import api
 from rigctl.examples import EXAMPLES
 from rigctl.rig.file import parse_rig
 from rigctl.rig.simulated import SimulatedBench
 from rigctl.rig.simulated_file import write_simulated_rig
+from rigctl.rig.wiring import Simulation
 
 KEY_TARGET, STOP_TARGET = 0.1, 0.5
-ROUNDS, STOPS = 10, 4
-F2, F3, F4, F5, F6, F9 = "\x1bOQ", "\x1bOR", "\x1bOS", "\x1b[15~", "\x1b[17~", "\x1b[20~"
-SEQUENCE = '[[steps]]\ndo = "pipe-loss"\npipe = "smooth"\npump = [40, 50, 60, 70, 80, 90]\ndwell = "8 s"\n'
-# What is pressed, and text that appears only then.
-KEYS = {
-    "F2, the bench": (F2, "Brookfield|off during"),
-    "F3, the test form": (F3, "Density"),
-    "a letter in a field": ("Ж", "Ж"),
-    "F6, history": ("\x7f" + F6, "Search by"),
-    "F4, the run": (F4, "Pipe loss in"),
-    "N, a dialog": ("n", "Add a note"),
-    "Enter, in a dialog": ("\r", "is needed"),
-}
+SIZES, ROUNDS, STOPS = ((80, 24), (140, 40)), 5, 2
+F1, F2, F3, F4, F5, F6, F9 = "\x1bOP", "\x1bOQ", "\x1bOR", "\x1bOS", "\x1b[15~", "\x1b[17~", "\x1b[20~"
+CTRL_N, CTRL_Q, CTRL_T, PAGE_DOWN = "\x0e", "\x11", "\x14", "\x1b[6~"
 CLOSE = "\x1b[27u"  # Escape, in the form that needs no wait for more bytes.
+SEQUENCE = f'[[steps]]\ndo = "pipe-loss"\npipe = "smooth"\npump = {[*range(40, 200, 5)]}\ndwell = "4 s"\n'
+# A tour of the console: what is timed, the key, and text that appears only then. A key with no label is not timed.
+TOUR = [
+    ("F2, the bench", F2, "Brookfield|off during"),
+    ("F3, the test form", F3, "Density"),
+    ("A letter in a field", "Ж", "Ж"),
+    ("", "\x7f", ""),
+    ("Ctrl+N, a list", CTRL_N, "Steady torque"),
+    ("Enter, a step's long form", "\r", "10, 20, 50"),
+    ("Escape, from a dialog", CLOSE, "Density"),
+    ("F6, history", F6, "completed"),
+    ("", PAGE_DOWN, ""),
+    ("Enter, a stored run", "\r", "┗━"),
+    ("T, its tables", "t", "Torque|torque"),
+    ("A, the form to reanalyse", "a", "with the revision"),
+    ("", CLOSE, "Results"),
+    ("F4, the run", F4, "Pipe loss in"),
+    ("N, a note", "n", "with the run"),
+    ("Enter, in a dialog", "\r", "is needed"),
+    ("Escape, to the plots", CLOSE, "Pipe loss in"),
+    ("F1, help", F1, "STOPS EVERYTHING"),
+    ("", CLOSE, "Pipe loss in"),
+    ("Ctrl+Q, the query", CTRL_Q, "Quitting stops"),
+    ("", CLOSE, "Pipe loss in"),
+    ("Ctrl+T, the theme", CTRL_T, "F9 STOP"),
+]
 
 
 class Terminal:
@@ -87,14 +105,11 @@ def start_pumping(terminal: Terminal, bench: SimulatedBench) -> None:
 
 
 def time_keys(terminal: Terminal, bench: SimulatedBench, times: dict[str, list[float]]) -> None:
-    for _ in range(ROUNDS // 2):
-        for label, (key, texts) in KEYS.items():
-            if key[0] == "\x7f":
-                terminal.press(key[0])
-            terminal.watch(random.uniform(0.15, 0.25))
-            times.setdefault(label, []).append(terminal.press(key.removeprefix("\x7f"), texts))
-        terminal.watch(0.2)
-        terminal.press(CLOSE, "Pipe loss in")
+    for label, key, texts in TOUR * ROUNDS:
+        terminal.watch(random.uniform(0.15, 0.25))
+        seconds = terminal.press(key, texts)
+        if label:
+            times.setdefault(label, []).append(seconds)
     if "pump" not in bench.moving():
         sys.exit("The run ended before the keys were timed.")
 
@@ -130,12 +145,14 @@ def main() -> None:
             lambda who, what, _: (who, what) == ("pump", "stop") and stopped.put(time.monotonic())
         )
         write_simulated_rig(text, bench.ports, Path(name, "rig.toml"))
+        stored = [EXAMPLES / "sequence.toml", EXAMPLES / "rig.toml", Path(name, "rigctl.db")]
+        api.run(*stored, yes=True, simulate=Simulation())
         Path(name, "sequence.toml").write_text(SEQUENCE)
-        for size in ((80, 24), (140, 40)):
+        for size in SIZES:
             terminal = Terminal(Path(name), *size)
             try:
                 terminal.press("", "Ready")
-                for turn in range(STOPS // 2):
+                for turn in range(STOPS):
                     start_pumping(terminal, bench)
                     if not turn:
                         time_keys(terminal, bench, times)

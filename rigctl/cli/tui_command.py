@@ -17,7 +17,6 @@ def command(
 ) -> None:
     """Open the console: live readings, tests, and stored runs. F9 stops everything."""
     import dataclasses
-    import gc
 
     from rigctl.cli.bench import simulation
     from rigctl.cli.terminal import on_terminal
@@ -33,7 +32,4 @@ def command(
     console = make_console(
         Shift(rig, db, bench and dataclasses.replace(bench, pace=PACE), operator), sequence
     )
-    # Drawing makes many small objects. Collections then come often, and walk every module while a key waits.
-    gc.freeze()
-    gc.set_threshold(20_000)
     raise typer.Exit(attend(console))

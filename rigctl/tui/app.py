@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import ClassVar
 
 from textual import events
-from textual.app import App
 from textual.binding import Binding
 from textual.driver import Driver
 from textual.message import Message
@@ -26,6 +25,8 @@ from rigctl.tui.frame import PAGES, Answer, Framed
 from rigctl.tui.results import ResultScreen
 from rigctl.tui.setting_up import SetUp
 from rigctl.tui.shift import EXPECTED, PACE, Shift
+from rigctl.tui.styling import Styled
+from rigctl.tui.sweeper import Sweeper
 
 STOP_KEYS = ("f9", "ctrl+c")
 TICK = 0.1
@@ -44,7 +45,7 @@ The bottom row shows the keys that work now. ^ means Ctrl.
 Click any of them, or move with the arrow keys and Tab."""
 
 
-class Console(App[None]):
+class Console(Styled):
     TITLE = "rigctl"
     CSS_PATH = "console.tcss"
     ENABLE_COMMAND_PALETTE = False  # It would be a screen without the stop button.
@@ -62,7 +63,7 @@ class Console(App[None]):
     def __init__(self, shift: Shift, draft: Draft | None = None) -> None:
         super().__init__()
         self.shift = shift
-        self.animation_level = "none"
+        self.sweeper: Sweeper | None = None  # Only for a console that has the process to itself.
         self._draft = draft
         self._rung: Prompt | None = None
         self._signals = contextlib.ExitStack()
@@ -82,6 +83,8 @@ class Console(App[None]):
             def process_message(self, message: Message) -> None:
                 if isinstance(message, events.Key) and message.key in STOP_KEYS:
                     console.shift.stop()
+                if console.sweeper and isinstance(message, events.Key | events.MouseDown | events.MouseUp):
+                    console.sweeper.pressed()
                 super().process_message(message)
 
         return Stopping
@@ -93,9 +96,16 @@ class Console(App[None]):
         draft = self._draft
         self.desk = Desk(draft or self._first_draft(), self.shift.operator, "test" if draft else "bench")
         self.push_screen(self.desk)
+        self.desk.call_after_refresh(self._settle)
         self.set_interval(TICK, self.tick)
         if self.shift.rig is None:
             self._welcome()
+
+    def _settle(self) -> None:
+        self.prepare_themes()
+        if sweeper := self.sweeper:
+            sweeper.take_over()
+            self.set_interval(TICK, lambda: sweeper.step(in_dialog=not self.desk.is_active))
 
     def on_unmount(self) -> None:
         self._signals.close()

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Grid, VerticalScroll
+from textual.containers import VerticalScroll
 from textual.content import Content
 
 from drivers.roles import Role
@@ -17,6 +17,7 @@ from rigctl.rig.emergency import MOVERS
 from rigctl.rig.station import Station
 from rigctl.sequence.by_hand import ByHand
 from rigctl.sequence.events import Prompt
+from rigctl.tui.boxes import Column
 from rigctl.tui.dialogs import Ask, Confirm, required
 from rigctl.tui.form import Field
 from rigctl.tui.frame import Page, Part
@@ -72,7 +73,7 @@ class BenchPage(Page, can_focus=True):
     def __init__(self) -> None:
         super().__init__(id="bench")
         self.cards: list[Card] = []
-        self.detail, self._grid = Words(id="detail"), Grid()
+        self.detail, self._grid = Words(id="detail"), Column(id="cards")
         self._station: Station | None = None
         self._settings: dict[str, Any] = {}
         self._drawn = 0.0

@@ -10,12 +10,13 @@ from typing import Any, ClassVar
 from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.containers import Vertical, VerticalScroll
 from textual.content import Content
 from textual.widgets import Button, Input, OptionList
 
 from rigctl.config import BadFile
 from rigctl.errors import BadInput
+from rigctl.tui.boxes import Row
 from rigctl.tui.form import Field, Form
 from rigctl.tui.frame import Answer, Framed
 from rigctl.tui.shift import EXPECTED
@@ -34,10 +35,10 @@ class Dialog(Framed[Answer]):
         self.title, self._buttons = title, buttons
 
     def body(self) -> ComposeResult:
-        with Vertical(id="backdrop"), Vertical(id="dialog") as box:
+        with Vertical(id="dialog") as box:
             box.border_title = plain(str(self.title))
             yield from self.inside()
-            with Horizontal(id="buttons"):
+            with Row(id="buttons"):
                 for action, label in self._buttons.items():
                     yield Button(plain(label), id=action, compact=True, action=f"screen.{action}")
 

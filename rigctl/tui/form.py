@@ -5,20 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, VerticalScroll
-from textual.widgets import Input, Select
+from textual.containers import VerticalScroll
 
 from rigctl.files.export_target import printable
-from rigctl.tui.text import Words, plain
-
-_ARROWS: list[BindingType] = [
-    Binding("down", "app.focus_next", show=False),
-    Binding("up", "app.focus_previous", show=False),
-]
+from rigctl.tui.inputs import Choice, Entry
+from rigctl.tui.text import Words
 
 
 @dataclass(frozen=True)
@@ -52,44 +46,31 @@ def written(value: Any) -> str:
     return "" if value is None else printable(str(value))
 
 
-class Entry(Input):
-    BINDINGS: ClassVar = _ARROWS
-
-    def on_mount(self) -> None:
-        self.cursor_blink = False
-
-
-class Choice(Select[Any]):
-    BINDINGS: ClassVar = _ARROWS
-
-
 class Form(VerticalScroll, can_focus=False):
+    """A grid of labels and inputs. Each widget delays the form's opening, so a mistake's is made when needed."""
+
     def __init__(self, fields: Sequence[Field], values: Mapping[str, Any] | None = None) -> None:
         super().__init__()
         self.fields, self._given = fields, dict(values or {})
         self.inputs = {field.key: self._input(field) for field in fields}
-        self.mistakes = {field.key: Words(classes="mistake") for field in fields}
+        self._mistakes: dict[str, Words] = {}
 
     def _input(self, field: Field) -> Entry | Choice:
         value = self._given.get(field.key)
         if not field.choices:
-            return Entry(written(value), placeholder=field.hint, compact=True)
+            return Entry(written(value), placeholder=field.hint)
         choices = dict.fromkeys([*field.choices, *([] if value is None else [value])])
-        options = [(plain(written(choice)), choice) for choice in choices]
-        return Choice(options, prompt=field.hint, value=Select.NULL if value is None else value, compact=True)
+        return Choice({choice: written(choice) for choice in choices}, field.hint, value)
 
     def compose(self) -> ComposeResult:
         for field in self.fields:
-            with Horizontal(classes="field"):
-                yield Words(field.label, classes="label")
-                yield self.inputs[field.key]
-            self.mistakes[field.key].display = False
-            yield self.mistakes[field.key]
+            yield Words(field.label, classes="label")
+            yield self.inputs[field.key]
 
     def fill(self, values: Mapping[str, Any]) -> None:
         self._given = dict(values)
         for key, box in self.inputs.items():
-            box.value = written(values.get(key)) if isinstance(box, Entry) else values.get(key, Select.NULL)
+            box.value = written(values.get(key)) if isinstance(box, Entry) else values.get(key)
 
     def values(self) -> dict[str, Any]:
         """The keys that were given, with the operator's changes. A field that is empty leaves its key out."""
@@ -101,8 +82,8 @@ class Form(VerticalScroll, can_focus=False):
         for field in self.fields:
             box, given = self.inputs[field.key], self._given.get(field.key)
             if isinstance(box, Choice):
-                if box.selection != given:
-                    found[field.key] = box.selection
+                if box.value != given:
+                    found[field.key] = box.value
             elif box.value != written(given):
                 found[field.key] = field.parse(box.value.strip()) if box.value.strip() else None
         return found
@@ -117,9 +98,13 @@ class Form(VerticalScroll, can_focus=False):
                 f"✖ {field.label}{place.removeprefix(key).replace('.', ', item ')} {left.pop(place)}"
                 for place in own
             ]
-            self.mistakes[field.key].show_or_hide("\n".join(texts[:2]))
+            if own and field.key not in self._mistakes:
+                self._mistakes[field.key] = Words(classes="mistake")
+                self.mount(self._mistakes[field.key], after=self.inputs[field.key])
+            if field.key in self._mistakes:
+                self._mistakes[field.key].show_or_hide("\n".join(texts[:2]))
             if own and focus:
                 self.inputs[field.key].focus()
-                self.call_after_refresh(self.mistakes[field.key].scroll_visible, animate=False)
+                self.call_after_refresh(self._mistakes[field.key].scroll_visible, animate=False)
                 focus = False
         return [f"{place} {text}".strip() for place, text in left.items()]

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, TypeVar, cast
 
 from textual import events
 from textual.app import ComposeResult
-from textual.containers import Horizontal, Vertical
 from textual.dom import DOMNode
 from textual.screen import ModalScreen
 
 from rigctl.sequence.step import span
+from rigctl.tui.boxes import Column, Row
 from rigctl.tui.keys import Key, KeyRow, Keys
 from rigctl.tui.shift import Shift
 from rigctl.tui.text import Words
@@ -37,7 +37,7 @@ class Part(DOMNode):
         """Called ten times a second while it can be seen, to catch up with the bench."""
 
 
-class Page(Vertical, Part):
+class Page(Column, Part):
     def enter(self) -> None:
         """Called when it comes into view, to take the focus."""
 
@@ -79,7 +79,7 @@ def state_of(shift: Shift) -> tuple[str, str]:
     return " · ".join(filter(None, parts)).replace("\n", " "), tone
 
 
-class TopBar(Vertical, Part):
+class TopBar(Row, Part):
     def __init__(self, heading: str = "") -> None:
         super().__init__()
         self._pages, self._heading = Keys(), Words(heading, id="heading")
@@ -88,11 +88,8 @@ class TopBar(Vertical, Part):
         self.page = ""
 
     def compose(self) -> ComposeResult:
-        with Horizontal():
-            yield self._heading if self._heading.text else self._pages
-            yield self._simulated
-            yield StopButton("■ F9 STOP")
-        yield self._state
+        yield self._heading if self._heading.text else self._pages
+        yield from (self._simulated, StopButton("■ F9 STOP"), self._state)
 
     def on_mount(self) -> None:
         self.tick()
@@ -109,6 +106,8 @@ class TopBar(Vertical, Part):
 
 class Framed(ModalScreen[Answer], Part):
     """Every screen is one of these, so that none can lack the top bar."""
+
+    BLANK = True  # It has only a background to paint.
 
     def __init__(self, heading: str = "") -> None:
         # Starting with the classes for the terminal's size saves styling and drawing it twice.

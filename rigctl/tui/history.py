@@ -16,9 +16,9 @@ from textual.widgets import DataTable
 from db import RunRow
 from rigctl.history import result_of
 from rigctl.tui import result_dialogs
-from rigctl.tui.form import Entry
 from rigctl.tui.frame import Page
-from rigctl.tui.plots import MARKS
+from rigctl.tui.graph import MARKS
+from rigctl.tui.inputs import Entry
 from rigctl.tui.results import ResultScreen
 from rigctl.tui.text import Words, cell
 
@@ -37,7 +37,7 @@ class HistoryPage(Page):
 
     def __init__(self) -> None:
         super().__init__(id="history")
-        self.search = Entry(placeholder="Search by sample, test, operator, date or id", compact=True)
+        self.search = Entry(placeholder="Search by sample, test, operator, date or id")
         self.table: DataTable[Text] = DataTable(cursor_type="row", zebra_stripes=True)
         self.count = Words(id="count")
         self.runs: list[RunRow] = []

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Container, Vertical
+from textual.containers import Vertical
 from textual.timer import Timer
 from textual.widgets import OptionList
 
@@ -20,6 +20,7 @@ from rigctl.sequence.plan import Plan, Source, make_plan
 from rigctl.sequence.step import span
 from rigctl.sequence.steps import STEPS
 from rigctl.tui import step_forms
+from rigctl.tui.boxes import Column
 from rigctl.tui.dialogs import Ask, Confirm, Pick, file_to_write
 from rigctl.tui.draft import Draft, example, sequences_in, write_text
 from rigctl.tui.form import Field, Form, written
@@ -64,7 +65,7 @@ class PreparePage(Page):
 
     def compose(self) -> ComposeResult:
         self.form.border_title = "Sample"
-        yield Container(self.form, self._box)
+        yield Column(self.form, self._box)
         yield self.verdict
 
     def enter(self) -> None:

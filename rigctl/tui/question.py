@@ -6,14 +6,15 @@ import time
 
 from textual import events
 from textual.app import ComposeResult
-from textual.containers import Horizontal, Vertical
+from textual.containers import Vertical
 from textual.widgets import Button
 
 from rigctl.errors import BadInput
 from rigctl.sequence.events import Prompt
+from rigctl.tui.boxes import Row
 from rigctl.tui.dialogs import Confirm
-from rigctl.tui.form import Entry
 from rigctl.tui.frame import Part
+from rigctl.tui.inputs import Entry
 from rigctl.tui.text import Words, large
 
 # A key that bounces, or is held down, must not confirm a question that nobody has read.
@@ -26,7 +27,7 @@ class Question(Vertical, Part):
         super().__init__()
         self.prompt: Prompt | None = None
         self.words, self.hint, self.readout = Words(id="asked"), Words(id="hint"), Words(id="dial")
-        self.entry = Entry(compact=True, select_on_focus=False)
+        self.entry = Entry(select_on_focus=False)
         self.button = Button("", compact=True, id="answer")
         self._started: float | None = None
         self._pressed = 0.0
@@ -34,7 +35,7 @@ class Question(Vertical, Part):
 
     def compose(self) -> ComposeResult:
         yield from (self.words, self.readout)
-        yield Horizontal(self.entry, self.button, id="reply")
+        yield Row(self.entry, self.button, id="reply")
         yield self.hint
 
     def show(self, prompt: Prompt | None) -> None:

@@ -5,25 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import ClassVar
 
-from rich import box
-from rich.console import Group, RenderableType
-from rich.table import Table as RichTable
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Horizontal, ScrollableContainer
-from textual.widgets import OptionList, Static
+from textual.widgets import OptionList
 
-from rigctl.report.table import Table
-from rigctl.report.tables import heading, tables
+from rigctl.report.tables import heading
 from rigctl.results.curve_data import CurvePoint
 from rigctl.results.pipe_data import PipePoint, PipeTest
 from rigctl.results.result import Result
 from rigctl.tui import result_dialogs
+from rigctl.tui.boxes import Row
 from rigctl.tui.charts import Named, charts_of, named
 from rigctl.tui.frame import Framed
 from rigctl.tui.plots import Plots
-from rigctl.tui.text import Words, cell, plain
+from rigctl.tui.sheet import Sheet
+from rigctl.tui.text import Words, plain
 from rigctl.tui.wording import point_summary
 
 
@@ -33,32 +29,6 @@ def _named_parts(results: Sequence[Result]) -> list[Named]:
         run = f"{str(result.run)[:8]}{' simulated' if result.simulated else ''} " if len(results) > 1 else ""
         found += [(run + label, part) for label, part in named([*result.curves, *result.pipe_tests])]
     return sorted(found, key=lambda pair: isinstance(pair[1], PipeTest))
-
-
-def _drawn(table: Table) -> RenderableType:
-    """Numbers are never cut or folded: a table that is too wide scrolls."""
-    drawn = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for index, header in enumerate(table.headers):
-        if index in table.left:
-            drawn.add_column(cell(header), overflow="fold")
-        else:
-            width = max(map(len, [*header.split(), *(row[index] for row in table.rows)]), default=1)
-            drawn.add_column(cell(header), justify="right", min_width=width)
-    for row in table.rows:
-        drawn.add_row(*map(cell, row))
-    return Group(cell(table.title, "bold"), drawn, *map(cell, table.notes), Text())
-
-
-def _sheet(results: Sequence[Result]) -> Group:
-    parts: list[RenderableType] = []
-    for result in results:
-        parts.append(cell(heading(result), "bold underline"))
-        parts += [cell(f"! {text}", "bold") for text in result.warnings]
-        parts += [cell(f"Note: {text}") for text in result.notes]
-        if (revision := result.revision) and revision.number:
-            parts.append(cell(f"Revised by {revision.who}: {'; '.join([revision.why, *revision.changes])}"))
-        parts += [Text(), *map(_drawn, tables(result))]
-    return Group(*parts)
 
 
 class ResultScreen(Framed[None]):
@@ -78,16 +48,14 @@ class ResultScreen(Framed[None]):
         super().__init__("Results")
         self.results = list(results)
         self.points: list[CurvePoint | PipePoint] = []
-        self.about, self.list, self.sheet = Words(id="about"), OptionList(compact=True), Static()
+        self.about, self.list, self.sheet = Words(id="about"), OptionList(compact=True), Sheet()
         self.plots = Plots("There are no points to plot.")
-        self._figures, self._tables = Horizontal(self.list, self.plots), ScrollableContainer(self.sheet)
-        self._tables.display = False
+        self._figures = Row(self.list, self.plots)
+        self.sheet.display = False
 
     def body(self) -> ComposeResult:
-        yield from (self.about, self._figures, self._tables, self.keys)
-
-    def on_mount(self) -> None:
         self._show()
+        yield from (self.about, self._figures, self.sheet, self.keys)
 
     def _show(self) -> None:
         results, result = self.results, self.results[0]
@@ -112,8 +80,8 @@ class ResultScreen(Framed[None]):
             self.about.show(
                 f"{len(results)} runs overlaid" + (f" · {simulated} SIMULATED" if simulated else "")
             )
-        if self._tables.display:
-            self.sheet.update(_sheet(results))
+        if self.sheet.display:
+            self.sheet.show(results)
 
     def on_option_list_option_highlighted(self) -> None:
         if self.point:
@@ -128,7 +96,7 @@ class ResultScreen(Framed[None]):
         single, point = len(self.results) == 1, self.point
         offered = {
             "flip": self._figures.display,
-            "flip_back": self._tables.display,
+            "flip_back": self.sheet.display,
             "turn": self._figures.display and len(self.plots.charts) > self.plots.room,
             "exclude": point is not None and "excluded" not in point.flags,
             "restore": point is not None and "excluded" in point.flags,
@@ -141,9 +109,10 @@ class ResultScreen(Framed[None]):
         self.finish()
 
     def action_flip(self) -> None:
-        self._figures.display, self._tables.display = self._tables.display, self._figures.display
-        self._show()
-        (self._tables if self._tables.display else self.list).focus()
+        self._figures.display, self.sheet.display = self.sheet.display, self._figures.display
+        if self.sheet.display:
+            self.sheet.show(self.results)
+        self.set_focus(self.sheet if self.sheet.display else self.list)
 
     action_flip_back = action_flip
 

@@ -6,7 +6,6 @@ from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.containers import Horizontal, Vertical
 from textual.content import Content
 
 from drivers.roles import Role
@@ -15,6 +14,7 @@ from rigctl.errors import BadInput
 from rigctl.results.curve_data import Curve
 from rigctl.results.pipe_data import PipeTest
 from rigctl.sequence.step import span
+from rigctl.tui.boxes import Column, Row
 from rigctl.tui.charts import charts_of, named
 from rigctl.tui.dialogs import Ask, Doubt, required
 from rigctl.tui.form import Field
@@ -70,8 +70,8 @@ class RunPage(Page):
 
     def compose(self) -> ComposeResult:
         yield from (self.headline, self.question, self.progress, self.live)
-        with Horizontal(id="work"):
-            yield Vertical(self.steps, self.points, id="side")
+        with Row(id="work"):
+            yield Column(self.steps, self.points, id="side")
             yield self.plots
 
     def enter(self) -> None:

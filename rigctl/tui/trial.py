@@ -7,6 +7,7 @@ import contextlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from textual import on
 from textual.app import ComposeResult
 
 from drivers.diagnosis import diagnose
@@ -16,6 +17,7 @@ from rigctl.rig.file import Rig
 from rigctl.rig.instrument import Instrument
 from rigctl.tui.dialogs import Ask
 from rigctl.tui.gauges import NO_VALUE, glance
+from rigctl.tui.inputs import Choice, Entry
 from rigctl.tui.rig_forms import instrument_fields
 from rigctl.tui.text import Words
 
@@ -46,7 +48,9 @@ class Trial(Ask):
     def on_unmount(self) -> None:
         self.shift.connect(None)
 
-    def on_input_changed(self) -> None:
+    @on(Entry.Changed)
+    @on(Choice.Changed)
+    def _changed(self) -> None:
         """A reading from the settings as they were must not vouch for the new ones."""
         with contextlib.suppress(BadInput):
             if self._tried and self._rig() == self._tried:
