@@ -14,7 +14,6 @@ from pathlib import Path
 from benchmarks.large_database import READINGS_EACH, RIGCTL, RUNS, TARGET, add_older_runs, seconds
 from db import Store
 from rigctl.tui.launch import make_console
-from rigctl.tui.results import ResultScreen
 from rigctl.tui.shift import Shift
 
 ROUNDS = 7
@@ -43,7 +42,7 @@ async def time_history(folder: Path) -> dict[str, float]:
                 await pilot.press("f2")
                 page.runs = []
                 await timed("The list", "f6", lambda: page.runs)
-                await timed("Opening a run", "enter", lambda: isinstance(console.screen, ResultScreen))
+                await timed("Opening a run", "enter", lambda: console.desk.results.display)
                 await pilot.press("escape", "slash")
                 await timed("A search with no match", "z", lambda: not page.runs)
                 await pilot.press("backspace")

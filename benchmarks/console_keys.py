@@ -1,7 +1,8 @@
 """How soon the console answers a key during acquisition, and how soon F9 reaches the pump.
 
 The console is a process of its own on a pseudo-terminal, against the simulated bench in real time. A key's
-time runs from writing it to reading the text that it causes. POSIX only.
+time runs from writing it to reading the text that it causes. Between its keys, a bare Textual app with nothing
+else to do opens a dialog, which shows how quick and how steady the machine is. POSIX only.
 """
 
 from __future__ import annotations
@@ -47,7 +48,7 @@ TOUR = [
     ("Enter, a stored run", "\r", "┗━"),
     ("T, its tables", "t", "Torque|torque"),
     ("A, the form to reanalyse", "a", "with the revision"),
-    ("", CLOSE, "Results"),
+    ("", CLOSE, "Warnings"),
     ("F4, the run", F4, "Pipe loss in"),
     ("N, a note", "n", "with the run"),
     ("Enter, in a dialog", "\r", "is needed"),
@@ -55,17 +56,37 @@ TOUR = [
     ("F1, help", F1, "STOPS EVERYTHING"),
     ("", CLOSE, "Pipe loss in"),
     ("Ctrl+Q, the query", CTRL_Q, "Quitting stops"),
-    ("", CLOSE, "Pipe loss in"),
+    ("Escape, as a lone byte", "\x1b", "Pipe loss in"),
     ("Ctrl+T, the theme", CTRL_T, "F9 STOP"),
 ]
+BARE_LABEL = "Bare Textual, a dialog"
+BARE = """
+from textual.app import App
+from textual.screen import ModalScreen
+from textual.widgets import Button, Footer, Header, Input, Label
+
+class Dialog(ModalScreen):
+    BINDINGS = [("escape", "dismiss")]
+    def compose(self):
+        yield from (Label("Add a note"), Input(), Button("OK"), Button("Cancel"))
+
+class Bare(App):
+    BINDINGS = [("n", "note", "Note")]
+    def compose(self):
+        yield from (Header(), Label("Ready"), Footer())
+    def action_note(self):
+        self.push_screen(Dialog())
+
+Bare().run()
+"""
 
 
 class Terminal:
-    def __init__(self, folder: Path, columns: int, rows: int) -> None:
+    def __init__(self, arguments: list[str], folder: Path, columns: int, rows: int) -> None:
         self._ours, theirs = os.openpty()
         fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
         self.process = subprocess.Popen(
-            [sys.executable, "-m", "rigctl", "tui", "sequence.toml"],
+            [sys.executable, *arguments],
             cwd=folder, stdin=theirs, stdout=theirs, stderr=theirs, start_new_session=True,
             env=os.environ | {"COLUMNS": str(columns), "LINES": str(rows)},
         )  # fmt: skip
@@ -104,12 +125,20 @@ def start_pumping(terminal: Terminal, bench: SimulatedBench) -> None:
     sys.exit("The pump never started.")
 
 
-def time_keys(terminal: Terminal, bench: SimulatedBench, times: dict[str, list[float]]) -> None:
+def time_keys(
+    terminal: Terminal, bare: Terminal, bench: SimulatedBench, times: dict[str, list[float]]
+) -> None:
     for label, key, texts in TOUR * ROUNDS:
         terminal.watch(random.uniform(0.15, 0.25))
         seconds = terminal.press(key, texts)
         if label:
             times.setdefault(label, []).append(seconds)
+        if key == CLOSE:
+            terminal.watch(0.2)
+            times.setdefault(BARE_LABEL, []).append(bare.press("n", "Cancel"))
+            bare.watch(0.2)
+            bare.press(CLOSE, "Ready")
+            bare.watch(0.1)
     if "pump" not in bench.moving():
         sys.exit("The run ended before the keys were timed.")
 
@@ -149,21 +178,30 @@ def main() -> None:
         api.run(*stored, yes=True, simulate=Simulation())
         Path(name, "sequence.toml").write_text(SEQUENCE)
         for size in SIZES:
-            terminal = Terminal(Path(name), *size)
+            terminal = Terminal(["-m", "rigctl", "tui", "sequence.toml"], Path(name), *size)
+            bare = Terminal(["-c", BARE], Path(name), *size)
             try:
                 terminal.press("", "Ready")
+                bare.press("", "Ready")
                 for turn in range(STOPS):
                     start_pumping(terminal, bench)
                     if not turn:
-                        time_keys(terminal, bench, times)
+                        time_keys(terminal, bare, bench, times)
                     stops.append(time_stop(terminal, bench, stopped))
             finally:
-                terminal.close()
-    print(f"{'At 80×24 and 140×40':<34}{'n':>3}{'median':>10}{'worst':>10}{'target':>10}")
-    rows = [(label, seconds, KEY_TARGET) for label, seconds in times.items()]
+                bare.process.kill()
+                for each in (bare, terminal):
+                    each.close()
+    reference = times.pop(BARE_LABEL)
+    print(f"{'At 80×24 and 140×40':<34}{'n':>3}{'× bare':>8}{'median':>10}{'worst':>10}{'target':>10}")
+    rows = [(label, seconds, KEY_TARGET) for label, seconds in (times | {BARE_LABEL: reference}).items()]
     for label, seconds, target in [*rows, ("F9 to the pump, the scale hanging", stops, STOP_TARGET)]:
-        figures = "".join(f"{1000 * x:>7.0f} ms" for x in (statistics.median(seconds), max(seconds), target))
-        print(f"{label:<34}{len(seconds):>3}{figures}  {'holds' if max(seconds) <= target else 'MISSED'}")
+        median, late = statistics.median(seconds), sum(each > target for each in seconds)
+        figures = "".join(f"{1000 * x:>7.0f} ms" for x in (median, max(seconds), target))
+        verdict = f"MISSED {late}" if late else "holds"
+        print(
+            f"{label:<34}{len(seconds):>3}{median / statistics.median(reference):>8.2f}{figures}  {verdict}"
+        )
 
 
 if __name__ == "__main__":

@@ -22,7 +22,6 @@ from rigctl.tui.desk import Desk
 from rigctl.tui.dialogs import Alarm, Confirm, Dialog, Pick
 from rigctl.tui.draft import Draft, example
 from rigctl.tui.frame import PAGES, Answer, Framed
-from rigctl.tui.results import ResultScreen
 from rigctl.tui.setting_up import SetUp
 from rigctl.tui.shift import EXPECTED, PACE, Shift
 from rigctl.tui.styling import Styled
@@ -165,18 +164,12 @@ class Console(Styled):
         self.shift.stop()
         self.tick()
 
-    def _back_to_desk(self) -> bool:
-        """Results are simply left. A dialog or the set-up holds something that must be answered first."""
-        if isinstance(self.screen, ResultScreen):
-            self.pop_screen()
-        return self.screen is self.desk
-
     def action_page(self, name: str) -> None:
-        if self._back_to_desk():
+        if self.desk.is_active:  # A dialog or the set-up must be answered first.
             self.desk.turn_to(name)
 
     def action_start(self) -> None:
-        if not self._back_to_desk():
+        if not self.desk.is_active:
             return
         if self.shift.running:
             self.desk.turn_to("run")

@@ -47,7 +47,7 @@ def written(value: Any) -> str:
 
 
 class Form(VerticalScroll, can_focus=False):
-    """A grid of labels and inputs. Each widget delays the form's opening, so a mistake's is made when needed."""
+    """Each widget delays the form's opening, so a field is only one until it has a mistake to show."""
 
     def __init__(self, fields: Sequence[Field], values: Mapping[str, Any] | None = None) -> None:
         super().__init__()
@@ -58,14 +58,14 @@ class Form(VerticalScroll, can_focus=False):
     def _input(self, field: Field) -> Entry | Choice:
         value = self._given.get(field.key)
         if not field.choices:
-            return Entry(written(value), placeholder=field.hint)
+            return Entry(written(value), placeholder=field.hint).labelled(field.label)
         choices = dict.fromkeys([*field.choices, *([] if value is None else [value])])
-        return Choice({choice: written(choice) for choice in choices}, field.hint, value)
+        return Choice({choice: written(choice) for choice in choices}, field.hint, value).labelled(
+            field.label
+        )
 
     def compose(self) -> ComposeResult:
-        for field in self.fields:
-            yield Words(field.label, classes="label")
-            yield self.inputs[field.key]
+        yield from self.inputs.values()
 
     def fill(self, values: Mapping[str, Any]) -> None:
         self._given = dict(values)

@@ -19,7 +19,6 @@ from rigctl.tui import result_dialogs
 from rigctl.tui.frame import Page
 from rigctl.tui.graph import MARKS
 from rigctl.tui.inputs import Entry
-from rigctl.tui.results import ResultScreen
 from rigctl.tui.text import Words, cell
 
 BATCH = 40  # Runs are fetched this many at a time, as the cursor nears the end.
@@ -157,7 +156,7 @@ class HistoryPage(Page):
         with self.console.telling():
             results = await asyncio.to_thread(lambda: [result_of(self.shift.store, run) for run in runs])
             if self.screen.is_active and self.display:
-                self.app.push_screen(ResultScreen(results), lambda _: self.enter())
+                self.console.desk.show_results(results)
 
     def action_report(self) -> None:
         assert self.run

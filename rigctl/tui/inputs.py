@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
+from rich.cells import set_cell_size
+from rich.segment import Segment
 from textual import events
 from textual.binding import Binding, BindingType
 from textual.content import Content
-from textual.geometry import Size
+from textual.geometry import Region, Size
 from textual.message import Message
 from textual.reactive import reactive
+from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Input, OptionList
 
-from rigctl.tui.text import plain
+from rigctl.tui.text import cell, plain
 
 _ARROWS: list[BindingType] = [
     Binding("down", "app.focus_next", show=False),
@@ -22,14 +25,33 @@ _ARROWS: list[BindingType] = [
 ]
 
 
-class Entry(Input):
+class Labelled(Widget):
+    """Writes a label over its left padding, in its parent's colours."""
+
+    _label = ""
+
+    def labelled(self, label: str) -> Self:
+        self._label = label
+        return self
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        if not self._label or not isinstance(self.parent, Widget):
+            return super().render_lines(crop)
+        width, text = self.styles.padding.left, cell(self._label)
+        text.truncate(width - 1, overflow="ellipsis")
+        label = Strip([Segment(set_cell_size(text.plain, width), self.parent.visual_style.rich_style)], width)
+        lines = super().render_lines(Region(0, crop.y, self.outer_size.width, crop.height))
+        return [Strip.join([label, line.crop(width)]).crop(crop.x, crop.right) for line in lines]
+
+
+class Entry(Input, Labelled):
     BINDINGS: ClassVar = _ARROWS
 
     def on_mount(self) -> None:
         self.cursor_blink = False
 
 
-class Choice(Widget, can_focus=True):
+class Choice(Labelled, can_focus=True):
     """One widget until it is opened, where Textual's Select is six. Its `value` is None while it is empty."""
 
     ALLOW_SELECT = False
@@ -47,14 +69,14 @@ class Choice(Widget, can_focus=True):
     def watch_value(self) -> None:
         self.post_message(self.Changed())
 
-    def label(self, value: Any) -> Content:
+    def name_of(self, value: Any) -> Content:
         return plain(self.names[value], "italic $text-muted" if value is None else "")
 
     def get_content_height(self, container: Size, viewport: Size, width: int) -> int:
         return 1
 
     def render(self) -> Content:
-        return self.label(self.value).truncate(max(self.size.width - 2, 0), ellipsis=True, pad=True) + "▼"
+        return self.name_of(self.value).truncate(max(self.size.width - 2, 0), ellipsis=True, pad=True) + "▼"
 
     def on_click(self) -> None:
         self.action_open()
@@ -76,7 +98,7 @@ class Menu(OptionList):
 
     def __init__(self, choice: Choice, typed: str) -> None:
         self._choice, self._values, self._typed = choice, list(choice.names), ""
-        super().__init__(*map(choice.label, self._values), compact=True)
+        super().__init__(*map(choice.name_of, self._values), compact=True)
         self.highlighted = self._values.index(choice.value)
         self._seek(typed)
 

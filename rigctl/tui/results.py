@@ -16,7 +16,7 @@ from rigctl.results.result import Result
 from rigctl.tui import result_dialogs
 from rigctl.tui.boxes import Row
 from rigctl.tui.charts import Named, charts_of, named
-from rigctl.tui.frame import Framed
+from rigctl.tui.frame import Page
 from rigctl.tui.plots import Plots
 from rigctl.tui.sheet import Sheet
 from rigctl.tui.text import Words, plain
@@ -31,9 +31,9 @@ def _named_parts(results: Sequence[Result]) -> list[Named]:
     return sorted(found, key=lambda pair: isinstance(pair[1], PipeTest))
 
 
-class ResultScreen(Framed[None]):
+class ResultPage(Page):
     BINDINGS: ClassVar = [
-        Binding("escape", "back", "Back", key_display="Esc"),
+        Binding("escape", "screen.back", "Back", key_display="Esc"),
         Binding("t", "flip", "Tables"),
         Binding("t", "flip_back", "Plots"),
         Binding("v", "turn", "Plot"),
@@ -44,18 +44,27 @@ class ResultScreen(Framed[None]):
         Binding("w", "report", "Report"),
     ]
 
-    def __init__(self, results: Sequence[Result]) -> None:
-        super().__init__("Results")
-        self.results = list(results)
+    def __init__(self) -> None:
+        super().__init__(id="results")
+        self.results: list[Result] = []
         self.points: list[CurvePoint | PipePoint] = []
         self.about, self.list, self.sheet = Words(id="about"), OptionList(compact=True), Sheet()
         self.plots = Plots("There are no points to plot.")
         self._figures = Row(self.list, self.plots)
-        self.sheet.display = False
+        self.about.can_focus = True  # For the page's keys, where there is no list.
 
-    def body(self) -> ComposeResult:
+    def compose(self) -> ComposeResult:
+        yield from (self.about, self._figures, self.sheet)
+
+    def open(self, results: Sequence[Result]) -> None:
+        self.results, self.points, self.list.highlighted = list(results), [], None
+        self._figures.display, self.sheet.display = True, False
+        self.sheet.scroll_home(animate=False)
+        self.plots.charts = []
         self._show()
-        yield from (self.about, self._figures, self.sheet, self.keys)
+
+    def enter(self) -> None:
+        self.screen.set_focus(self.sheet if self.sheet.display else self.list if self.points else self.about)
 
     def _show(self) -> None:
         results, result = self.results, self.results[0]
@@ -90,7 +99,7 @@ class ResultScreen(Framed[None]):
     @property
     def point(self) -> CurvePoint | PipePoint | None:
         place = self.list.highlighted
-        return self.points[place] if place is not None and self._figures.display else None
+        return self.points[place] if place is not None and self.points and self._figures.display else None
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         single, point = len(self.results) == 1, self.point
@@ -105,14 +114,11 @@ class ResultScreen(Framed[None]):
         }
         return offered.get(action, True)
 
-    def action_back(self) -> None:
-        self.finish()
-
     def action_flip(self) -> None:
         self._figures.display, self.sheet.display = self.sheet.display, self._figures.display
         if self.sheet.display:
             self.sheet.show(self.results)
-        self.set_focus(self.sheet if self.sheet.display else self.list)
+        self.enter()
 
     action_flip_back = action_flip
 

@@ -22,7 +22,6 @@ from rigctl.tui.frame import Page
 from rigctl.tui.gauges import NO_VALUE, glance
 from rigctl.tui.plots import Plots
 from rigctl.tui.question import Question
-from rigctl.tui.results import ResultScreen
 from rigctl.tui.run_state import RunState
 from rigctl.tui.text import Words, plain
 
@@ -245,7 +244,7 @@ class RunPage(Page):
 
     def action_open(self) -> None:
         assert self._state.result
-        self.app.push_screen(ResultScreen([self._state.result]))
+        self.console.desk.show_results([self._state.result])
 
     def action_resume(self) -> None:
         assert self._state.result

@@ -37,7 +37,7 @@ async def test_styles_are_textuals_own_through_focus_dialogs_themes_and_sizes(st
             ("ctrl+n enter", "Step: flow-curve"),
             ("ctrl+t enter", "is missing"),
             ("escape f6", "Runs: 2"),
-            ("enter", "Results"),
+            ("enter", "X Exclude"),
             ("ctrl+t a down enter", "bingham"),
         ]:
             await you.press(*keys.split())
