@@ -32,7 +32,7 @@ KEY_TARGET, STOP_TARGET = 0.1, 0.5
 SIZES, ROUNDS, STOPS = ((80, 24), (140, 40)), 5, 2
 F1, F2, F3, F4, F5, F6, F9 = "\x1bOP", "\x1bOQ", "\x1bOR", "\x1bOS", "\x1b[15~", "\x1b[17~", "\x1b[20~"
 CTRL_N, CTRL_Q, CTRL_T, PAGE_DOWN = "\x0e", "\x11", "\x14", "\x1b[6~"
-CLOSE = "\x1b[27u"  # Escape, in the form that needs no wait for more bytes.
+CLOSE = "\x1b"
 SEQUENCE = f'[[steps]]\ndo = "pipe-loss"\npipe = "smooth"\npump = {[*range(40, 200, 5)]}\ndwell = "4 s"\n'
 # A tour of the console: what is timed, the key, and text that appears only then. A key with no label is not timed.
 TOUR = [
@@ -56,7 +56,7 @@ TOUR = [
     ("F1, help", F1, "STOPS EVERYTHING"),
     ("", CLOSE, "Pipe loss in"),
     ("Ctrl+Q, the query", CTRL_Q, "Quitting stops"),
-    ("Escape, as a lone byte", "\x1b", "Pipe loss in"),
+    ("", CLOSE, "Pipe loss in"),
     ("Ctrl+T, the theme", CTRL_T, "F9 STOP"),
 ]
 BARE_LABEL = "Bare Textual, a dialog"

@@ -7,13 +7,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import ClassVar
 
-from textual import events
 from textual.binding import Binding
 from textual.driver import Driver
-from textual.message import Message
 
 from rigctl.errors import BadInput
 from rigctl.files.export_target import printable
+from rigctl.results.result import Result
 from rigctl.rig.signals import on_signals
 from rigctl.rig.wiring import Simulation
 from rigctl.sequence.events import Prompt
@@ -22,12 +21,12 @@ from rigctl.tui.desk import Desk
 from rigctl.tui.dialogs import Alarm, Confirm, Dialog, Pick
 from rigctl.tui.draft import Draft, example
 from rigctl.tui.frame import PAGES, Answer, Framed
+from rigctl.tui.keyboard import STOP_KEYS, stopping
 from rigctl.tui.setting_up import SetUp
 from rigctl.tui.shift import EXPECTED, PACE, Shift
 from rigctl.tui.styling import Styled
 from rigctl.tui.sweeper import Sweeper
 
-STOP_KEYS = ("f9", "ctrl+c")
 TICK = 0.1
 HELP = """\
 F9       STOPS EVERYTHING, from anywhere. So does Ctrl+C.
@@ -75,18 +74,11 @@ class Console(Styled):
         return Draft()
 
     def get_driver_class(self) -> type[Driver]:
-        """The stop is given where keys are read, so that it waits for no screen, however busy or stuck."""
-        console = self
+        def pressed() -> None:
+            if self.sweeper:
+                self.sweeper.pressed()
 
-        class Stopping(super().get_driver_class()):  # type: ignore[misc]
-            def process_message(self, message: Message) -> None:
-                if isinstance(message, events.Key) and message.key in STOP_KEYS:
-                    console.shift.stop()
-                if console.sweeper and isinstance(message, events.Key | events.MouseDown | events.MouseUp):
-                    console.sweeper.pressed()
-                super().process_message(message)
-
-        return Stopping
+        return stopping(super().get_driver_class(), lambda: self.shift.stop(), pressed)
 
     def on_mount(self) -> None:
         # Only now, since Textual's driver has just set a handler of its own for Ctrl-Z.
@@ -101,7 +93,11 @@ class Console(Styled):
             self._welcome()
 
     def _settle(self) -> None:
+        """Does what would otherwise make the first use of a key slow."""
         self.prepare_themes()
+        Result.model_rebuild()
+        if self.shift.rig:
+            self.desk.history.fetch()
         if sweeper := self.sweeper:
             sweeper.take_over()
             self.set_interval(TICK, lambda: sweeper.step(in_dialog=not self.desk.is_active))

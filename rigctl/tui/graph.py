@@ -56,15 +56,7 @@ class Axis:
         return ticks[:: math.ceil(len(ticks) / most) or 1]
 
     def label(self, tick: float) -> str:
-        value = 10**tick if self.logarithmic else round(tick, 12)
-        text = short(value, 4)
-        return (
-            text
-            if len(text) < MARGIN
-            else short(value, 3)
-            if len(short(value, 3)) < MARGIN
-            else f"{value:.0e}"
-        )
+        return short(10**tick if self.logarithmic else round(tick, 12))
 
 
 def draw(chart: Chart, width: int, height: int) -> list[list[Cell]]:
@@ -92,11 +84,12 @@ def draw(chart: Chart, width: int, height: int) -> list[list[Cell]]:
     for row, line in enumerate([f"┏{'━' * columns}┓", *[f"┃{' ' * columns}┃"] * rows, f"┗{'━' * columns}┛"]):
         write(MARGIN, row, line)
     for tick in up.ticks(rows // 2):
-        write(0, row_of(tick), f"{up.label(tick):>{MARGIN - 1}} ┨")
+        if len(label := up.label(tick)) <= MARGIN:  # A label is never cut or rounded.
+            write(0, row_of(tick), f"{label:>{MARGIN - 1}}".ljust(MARGIN) + "┨")
     free = 0
     for tick in across.ticks(columns // 8):
         label, column = across.label(tick), column_of(tick)
-        if free <= (start := column - len(label) // 2) <= width - len(label):  # A label is never cut.
+        if free <= (start := column - len(label) // 2) <= width - len(label):
             write(column, rows + 1, "┯")
             write(start, rows + 2, label)
             free = start + len(label) + 1

@@ -48,25 +48,25 @@ class HistoryPage(Page):
 
     def enter(self) -> None:
         self.screen.set_focus(self.table)
-        self._fetch()
+        self.fetch()
 
     def on_resize(self) -> None:
         if self._listed_at != self.app.size.width:
             self._list(self.runs, afresh=True)
 
     def on_input_changed(self) -> None:
-        self._fetch()
+        self.fetch()
 
     def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:
         if self._more and event.cursor_row >= len(self.runs) - 10:
             self._more = False
-            self._fetch(len(self.runs))
+            self.fetch(len(self.runs))
 
     def on_data_table_row_selected(self) -> None:
         self.action_open()
 
     @work(exclusive=True, group="runs")
-    async def _fetch(self, offset: int = 0) -> None:
+    async def fetch(self, offset: int = 0) -> None:
         with self.console.telling():
             rows = await asyncio.to_thread(self.shift.store.runs, self.search.value, BATCH + 1, offset)
             self._more, rows = len(rows) > BATCH, rows[:BATCH]

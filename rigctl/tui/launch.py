@@ -17,7 +17,6 @@ from rigctl.sequence.plan import Source
 from rigctl.tui.app import Console
 from rigctl.tui.draft import Draft, example
 from rigctl.tui.shift import Shift
-from rigctl.tui.sweeper import Sweeper
 
 _HUNG_UP = 129
 
@@ -34,7 +33,7 @@ def make_console(shift: Shift, sequence: Path | None = None) -> Console:
 
 def attend(console: Console) -> int:
     """Runs the console, then stops the bench and closes the run. Returns the exit code."""
-    shift, console.sweeper = console.shift, Sweeper()
+    shift = console.shift
     with (
         on_signals(shift.leave),
         _outliving_terminal(lambda: shift.leave(Halt("The terminal closed.", _HUNG_UP))),

@@ -157,3 +157,22 @@ def test_steps_can_be_added_moved_and_removed_however_the_file_lists_them(text):
     draft.remove("steps", 1)
     saved = tomllib.loads(draft.source({"name": "New", "sample.name": "A"}).text)
     assert (saved["steps"], saved["name"], first in saved["steps"]) == ([added, second], "New", False)
+
+
+@journey
+async def test_a_choice_is_made_by_keys_or_mouse_and_can_be_emptied():
+    async with at_console(CURVE) as you:
+        await you.press("ctrl+n", "enter")
+        await you.click("Model")
+        await you.click("bingham")
+        form = you.app.screen.form
+        await you.until(lambda: form.changes() == {"model": "bingham"})
+        await you.press("h", "e")
+        await you.sees("casson")
+        await you.press("enter")
+        await you.until(lambda: form.changes() == {"model": "herschel-bulkley"})
+        await you.press("enter", "down", "escape")
+        await you.until(lambda: "casson" not in you.screen)
+        assert you.app.screen.form.changes() == {"model": "herschel-bulkley"}
+        await you.press("enter", "home", "enter", "down", "down", "n", "enter")
+        await you.until(lambda: form.changes() == {"correct_rate": False})
