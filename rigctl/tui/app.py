@@ -20,12 +20,13 @@ from rigctl.sequence.plan import Source
 from rigctl.tui.desk import Desk
 from rigctl.tui.dialogs import Alarm, Confirm, Dialog, Pick
 from rigctl.tui.draft import Draft, example
-from rigctl.tui.frame import PAGES, Answer, Framed
+from rigctl.tui.frame import Answer, Framed
 from rigctl.tui.keyboard import STOP_KEYS, stopping
 from rigctl.tui.setting_up import SetUp
 from rigctl.tui.shift import EXPECTED, PACE, Shift
 from rigctl.tui.styling import Styled
 from rigctl.tui.sweeper import Sweeper
+from rigctl.tui.top_bar import PAGES
 
 TICK = 0.1
 HELP = """\

@@ -9,11 +9,12 @@ from textual.app import ComposeResult
 from rigctl.results.result import Result
 from rigctl.tui.bench import BenchPage
 from rigctl.tui.draft import Draft
-from rigctl.tui.frame import PAGES, Framed, Page
+from rigctl.tui.frame import Framed, Page
 from rigctl.tui.history import HistoryPage
 from rigctl.tui.preparing import PreparePage
 from rigctl.tui.results import ResultPage
 from rigctl.tui.running import RunPage
+from rigctl.tui.top_bar import PAGES
 
 
 class Desk(Framed[None]):

@@ -47,8 +47,10 @@ class Labelled(Widget):
 class Entry(Input, Labelled):
     BINDINGS: ClassVar = _ARROWS
 
-    def on_mount(self) -> None:
-        self.cursor_blink = False
+    def __init__(self, value: str = "", *, placeholder: str = "", select_on_focus: bool = True) -> None:
+        # Textual's validation is not used, and would restyle the line for nothing.
+        super().__init__(value or None, placeholder, validate_on=(), select_on_focus=select_on_focus)
+        self.set_reactive(Input.cursor_blink, False)
 
 
 class Choice(Labelled, can_focus=True):

@@ -52,8 +52,11 @@ class Keys(Widget):
         return self._rows(width)
 
     def render(self) -> Content:
-        rows = [Content()] * self._rows(self.size.width)
-        for key, region in self.places(self.size.width):
+        return Content("\n").join(self.lines(self.size.width))
+
+    def lines(self, width: int) -> list[Content]:
+        rows = [Content()] * self._rows(width)
+        for key, region in self.places(width):
             fill, ink = ("$primary-darken-1", "#ffffff") if key.chosen else ("$panel", "$foreground")
             style = f"bold {ink} on {fill}" if key.enabled else "strike $foreground 45% on $panel"
             label = Content.styled(key.label, style)
@@ -62,7 +65,7 @@ class Keys(Widget):
             edges = [Content.styled(edge * region.width, fill) for edge in "▄▀"]
             for y, part in enumerate([edges[0], label, edges[1]] if region.height > 1 else [label], region.y):
                 rows[y] += Content(" " * self.gap if region.x else "") + part
-        return Content("\n").join(rows)
+        return rows
 
     def on_click(self, event: events.Click) -> None:
         at = event.get_content_offset(self)

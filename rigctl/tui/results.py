@@ -89,8 +89,7 @@ class ResultPage(Page):
             self.about.show(
                 f"{len(results)} runs overlaid" + (f" · {simulated} SIMULATED" if simulated else "")
             )
-        if self.sheet.display:
-            self.sheet.show(results)
+        self.sheet.show(results)
 
     def on_option_list_option_highlighted(self) -> None:
         if self.point:
@@ -116,8 +115,6 @@ class ResultPage(Page):
 
     def action_flip(self) -> None:
         self._figures.display, self.sheet.display = self.sheet.display, self._figures.display
-        if self.sheet.display:
-            self.sheet.show(self.results)
         self.enter()
 
     action_flip_back = action_flip

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import asyncio
 import io
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
 from rich import box
 from rich.console import Console, Group, RenderableType
@@ -21,6 +22,7 @@ from rigctl.results.result import Result
 from rigctl.tui.text import cell
 
 _LEAST_WIDTH = 77
+_AFTER_THE_PLOTS = 0.1  # Seconds.
 
 
 def _drawn(table: Table) -> RenderableType:
@@ -37,47 +39,53 @@ def _drawn(table: Table) -> RenderableType:
     return Group(cell(table.title, "bold"), drawn, *map(cell, table.notes), Text())
 
 
-def _sheet(results: Sequence[Result]) -> Group:
-    parts: list[RenderableType] = []
+def _parts(results: Sequence[Result]) -> Iterator[RenderableType]:
     for result in results:
-        parts.append(cell(heading(result), "bold underline"))
-        parts += [cell(f"! {text}", "bold") for text in result.warnings]
-        parts += [cell(f"Note: {text}") for text in result.notes]
+        yield cell(heading(result), "bold underline")
+        yield from (cell(f"! {text}", "bold") for text in result.warnings)
+        yield from (cell(f"Note: {text}") for text in result.notes)
         if (revision := result.revision) and revision.number:
-            parts.append(cell(f"Revised by {revision.who}: {'; '.join([revision.why, *revision.changes])}"))
-        parts += [Text(), *map(_drawn, tables(result))]
-    return Group(*parts)
+            yield cell(f"Revised by {revision.who}: {'; '.join([revision.why, *revision.changes])}")
+        yield Text()
+        yield from map(_drawn, tables(result))
 
 
-def _lines(results: Sequence[Result], width: int) -> list[Strip]:
-    return Strip.from_lines(Console(file=io.StringIO(), width=width).render_lines(_sheet(results)), width)
+def _lines(results: Sequence[Result], width: int, enough: float) -> list[Strip]:
+    console, lines = Console(file=io.StringIO(), width=width), []
+    for part in _parts(results):
+        lines += Strip.from_lines(console.render_lines(part), width)
+        if len(lines) >= enough:
+            break
+    return lines
 
 
 class Sheet(ScrollView, can_focus=True):
-    """Set once, on a thread, since a long run's tables would hold up the keys."""
+    """Set on a thread, since a long run's tables would hold up the keys. Hidden, it readies one screenful."""
 
     def __init__(self) -> None:
         super().__init__()
         self._results: Sequence[Result] = ()
         self._lines: list[Strip] = []
-        self._width = 0
+        self._asked: tuple[int, float] | None = None
 
     def show(self, results: Sequence[Result]) -> None:
-        width = max(self.app.size.width - 3, _LEAST_WIDTH)
-        if results is not self._results:
-            self._lines = []  # Those of an older revision must not stand meanwhile.
-        if results is not self._results or width != self._width:
-            self._results, self._width = results, width
-            self._set()
+        self._results, self._lines, self._asked = results, [], None
+        self.refresh()
+        self.set_timer(_AFTER_THE_PLOTS, self.on_resize)
 
     def on_resize(self) -> None:
-        self.show(self._results)
+        width, height = self.app.size
+        asked = (max(width - 3, _LEAST_WIDTH), math.inf if self.display else height)
+        if asked != self._asked:
+            self._asked = asked
+            self._set(self._results, *asked)
 
     @work(exclusive=True)
-    async def _set(self) -> None:
-        self._lines = await asyncio.to_thread(_lines, self._results, self._width)
-        self.virtual_size = Size(self._width, len(self._lines))
-        self.refresh()
+    async def _set(self, results: Sequence[Result], width: int, enough: float) -> None:
+        lines = await asyncio.to_thread(_lines, results, width, enough)
+        if results is self._results:
+            self._lines, self.virtual_size = lines, Size(width, len(lines))
+            self.refresh()
 
     def render_line(self, y: int) -> Strip:
         (left, top), style = self.scroll_offset, self.visual_style.rich_style
