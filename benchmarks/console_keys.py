@@ -2,7 +2,7 @@
 
 The console is a process of its own on a pseudo-terminal, against the simulated bench in real time. A key's
 time runs from writing it to reading the text that it causes. Between its keys, a bare Textual app with nothing
-else to do opens a dialog, which shows how quick and how steady the machine is. POSIX only.
+else to do opens a dialog, for comparison, and a fixed loop shows how steady the machine is. POSIX only.
 """
 
 from __future__ import annotations
@@ -59,7 +59,7 @@ TOUR = [
     ("", CLOSE, "Pipe loss in"),
     ("Ctrl+T, the theme", CTRL_T, "F9 STOP"),
 ]
-BARE_LABEL = "Bare Textual, a dialog"
+BARE_LABEL, LOOP_LABEL = "Bare Textual, a dialog", "A fixed loop"
 BARE = """
 from textual.app import App
 from textual.screen import ModalScreen
@@ -125,6 +125,14 @@ def start_pumping(terminal: Terminal, bench: SimulatedBench) -> None:
     sys.exit("The pump never started.")
 
 
+def time_loop() -> float:
+    """It makes nothing that the garbage collector tracks."""
+    began, table = time.monotonic(), {}
+    for number in range(150_000):
+        table[number % 5000] = str(number)
+    return time.monotonic() - began
+
+
 def time_keys(
     terminal: Terminal, bare: Terminal, bench: SimulatedBench, times: dict[str, list[float]]
 ) -> None:
@@ -139,6 +147,7 @@ def time_keys(
             bare.watch(0.2)
             bare.press(CLOSE, "Ready")
             bare.watch(0.1)
+            times.setdefault(LOOP_LABEL, []).append(time_loop())
     if "pump" not in bench.moving():
         sys.exit("The run ended before the keys were timed.")
 
@@ -192,9 +201,13 @@ def main() -> None:
                 bare.process.kill()
                 for each in (bare, terminal):
                     each.close()
-    reference = times.pop(BARE_LABEL)
+    reference, loop = times.pop(BARE_LABEL), times.pop(LOOP_LABEL)
+    keys = [seconds for each in times.values() for seconds in each]
     print(f"{'At 80×24 and 140×40':<34}{'n':>3}{'× bare':>8}{'median':>10}{'worst':>10}{'target':>10}")
-    rows = [(label, seconds, KEY_TARGET) for label, seconds in (times | {BARE_LABEL: reference}).items()]
+    rows = [
+        (label, seconds, KEY_TARGET)
+        for label, seconds in (times | {"All keys": keys, BARE_LABEL: reference}).items()
+    ]
     for label, seconds, target in [*rows, ("F9 to the pump, the scale hanging", stops, STOP_TARGET)]:
         median, late = statistics.median(seconds), sum(each > target for each in seconds)
         figures = "".join(f"{1000 * x:>7.0f} ms" for x in (median, max(seconds), target))
@@ -202,6 +215,7 @@ def main() -> None:
         print(
             f"{label:<34}{len(seconds):>3}{median / statistics.median(reference):>8.2f}{figures}  {verdict}"
         )
+    print(f"{LOOP_LABEL}: {1000 * min(loop):.0f} ms at best, {1000 * max(loop):.0f} ms at worst")
 
 
 if __name__ == "__main__":
