@@ -29,6 +29,7 @@ def _select(table: Table, row: Any) -> Select:
     return select(*(table.columns[name] for name in names))
 
 
+_VERDICTS = ("completed", "failed")
 _NEWEST_FIRST = (runs.c.started.desc(), runs.c.key.desc())
 
 
@@ -148,11 +149,15 @@ class Store:
     def add_revision(
         self, run: str, *, who: str, why: str, changes: Mapping[str, Any], result: Mapping[str, Any]
     ) -> RevisionRow:
+        """A run that went to its end takes the result's verdict as its status."""
         with self._database.writing() as connection:
             key = self._key(connection, run)
             number = connection.scalar(select(func.count()).where(revisions.c.run == key)) or 0
             row = RevisionRow(number, who, now(), why, dict(changes), dict(result))
             connection.execute(revisions.insert(), {"run": key, **vars(row)})
+            if (verdict := result.get("status")) in _VERDICTS:
+                judged = runs.update().where(runs.c.key == key, runs.c.status.in_(_VERDICTS))
+                connection.execute(judged.values(status=verdict))
         return row
 
     def revisions(self, run: str) -> list[RevisionRow]:

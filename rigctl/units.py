@@ -124,11 +124,11 @@ def is_unit_of(unit: str, to: str) -> bool:
     return True
 
 
-def split(text: str) -> tuple[Measure, str]:
+def split(text: str, like: str = "12.77 mm") -> tuple[Measure, str]:
     """The number, its uncertainty and the unit of a quantity, with nothing converted."""
     found = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
     if found is None or not math.isfinite(float(found["value"]) + float(found["u"] or 0)):
-        raise BadInput(f'is "{text}", which is not a number with a unit. Write it like "12.77 mm".')
+        raise BadInput(f'is "{text}", which is not a number with a unit. Write it like "{like}".')
     if re.match(r",\d", found["unit"]):
         raise BadInput(f'is "{text}", with a comma in the number. Write a decimal point and no separators.')
     return Measure(float(found["value"]), float(found["u"] or 0)), found["unit"].strip()
@@ -139,7 +139,7 @@ def measure(text: object, to: str, place: str = "") -> Measure:
     try:
         if isinstance(text, bool) or not isinstance(text, str | int | float):
             raise BadInput(f'must be a number with its unit. Write it like "1 {_like(to)}".')
-        number, unit = split(str(text))
+        number, unit = split(str(text), f"1 {_like(to)}")
         if not unit:
             raise BadInput(f'is {text}, with no unit. Write it like "{text} {_like(to)}".')
         try:

@@ -49,7 +49,10 @@ class Limit(Table):
             raise Mistake("min", "or max must be given.")
         bounds = [x for x in (self.min, self.marginal_min, self.marginal_max, self.max) if x is not None]
         if bounds != sorted(bounds):
-            raise Mistake("min", "to max are out of order. They rise: min, marginal_min, marginal_max, max.")
+            raise Mistake(
+                "min",
+                "and the other bounds are out of order. They rise: min, marginal_min, marginal_max, max.",
+            )
         return self
 
     def verdict(self, found: Parameter | None) -> Literal["pass", "marginal", "fail"]:

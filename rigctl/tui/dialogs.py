@@ -140,7 +140,7 @@ class Ask(Dialog[Any]):
 
     @on(Input.Submitted)
     def action_accept(self, sure: object = False) -> None:
-        if not self._working:
+        if self.is_active and not self._working:
             self._working = True
             self.run_worker(self._submit(sure is True))
 

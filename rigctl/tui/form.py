@@ -105,6 +105,17 @@ class Form(VerticalScroll, can_focus=False):
                 self._mistakes[field.key].show_or_hide("\n".join(texts[:2]))
             if own and focus:
                 self.inputs[field.key].focus()
-                self.call_after_refresh(self._mistakes[field.key].scroll_visible, animate=False)
                 focus = False
+        self.call_after_refresh(self._keep_focus_in_view)
         return [f"{place} {text}".strip() for place, text in left.items()]
+
+    def _keep_focus_in_view(self) -> None:
+        """Mistakes move the fields below them."""
+        for key, box in self.inputs.items():
+            if box.has_focus:
+                mistake = self._mistakes.get(key)
+                whole = box.virtual_region
+                self.scroll_to_region(
+                    whole.union(mistake.virtual_region) if mistake and mistake.display else whole,
+                    animate=False,
+                )

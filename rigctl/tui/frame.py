@@ -10,6 +10,7 @@ from textual.dom import DOMNode
 from textual.screen import ModalScreen
 
 from rigctl.tui.boxes import Column
+from rigctl.tui.inputs import Menu
 from rigctl.tui.keys import KeyRow
 from rigctl.tui.shift import Shift
 from rigctl.tui.top_bar import TopBar
@@ -62,6 +63,10 @@ class Framed(ModalScreen[Answer], Part):
         if not self.stack_updates:  # A new screen has only just been styled, and doing it again delays it.
             event.refresh_styles = False
         self.tick()
+
+    def on_mouse_down(self) -> None:
+        if isinstance(self.focused, Menu):
+            self.focused.action_close()
 
     def tick(self) -> None:
         self.bar.tick()

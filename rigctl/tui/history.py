@@ -41,14 +41,20 @@ class HistoryPage(Page):
         self.count = Words(id="count")
         self.runs: list[RunRow] = []
         self.marked: list[str] = []
-        self._more, self._listed_at = False, 0
+        self._more, self._listed_at, self._running_then = False, 0, False
 
     def compose(self) -> ComposeResult:
         yield from (self.search, self.table, self.count)
 
     def enter(self) -> None:
         self.screen.set_focus(self.table)
+        self._running_then = self.shift.running
         self.fetch()
+
+    def tick(self) -> None:
+        if self._running_then != self.shift.running:
+            self._running_then = self.shift.running
+            self.fetch()
 
     def on_resize(self) -> None:
         if self._listed_at != self.app.size.width:

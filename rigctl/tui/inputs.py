@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 from rich.cells import set_cell_size
 from rich.segment import Segment
-from textual import events
+from textual import events, on
 from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.geometry import Region, Size
@@ -119,7 +119,9 @@ class Menu(OptionList):
             event.stop()
             self._seek(event.character or "")
 
-    def on_click(self, event: events.Click) -> None:
+    @on(events.MouseDown)
+    @on(events.Click)
+    def _keep(self, event: events.MouseEvent) -> None:
         event.stop()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:

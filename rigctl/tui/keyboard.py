@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import select
 import threading
 from collections.abc import Callable, Iterator
@@ -17,6 +18,8 @@ STOP_KEYS = ("f9", "ctrl+c")
 # Escape is also the first byte of other keys. Textual waits 0.1 s to tell which, and cannot be made to wait less.
 ESCAPE_WAIT = constants.ESCAPE_DELAY if "ESCDELAY" in os.environ else 0.04
 _F9, _ESCAPE, _REST_OF_ESCAPE = "\x1b[20~", "\x1b", "[27u"
+# Textual reads Escape and then one of these as that key alone, which would accept what was meant to be cancelled.
+_NOT_ALT = re.compile(r"\x1b(?=[\r\n\t ])")
 _POLL = 0.1
 
 
@@ -31,8 +34,9 @@ def messages_from(terminal: int, over: threading.Event, stop: Callable[[], None]
             if text := decode(data):
                 if _F9 in last + text:
                     stop()
+                held = _ESCAPE if waiting else ""  # The parser has had it already.
                 last, waiting = (last + text)[1 - len(_F9) :], text.endswith(_ESCAPE)
-                yield from parser.feed(text)
+                yield from parser.feed(_NOT_ALT.sub(_ESCAPE + _REST_OF_ESCAPE, held + text)[len(held) :])
         elif waiting:
             waiting = False
             yield from parser.feed(_REST_OF_ESCAPE)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -58,6 +59,7 @@ class ResultPage(Page):
 
     def open(self, results: Sequence[Result]) -> None:
         self.results, self.points, self.list.highlighted = list(results), [], None
+        self._opened = datetime.now().astimezone()
         self._figures.display, self.sheet.display = True, False
         self.sheet.scroll_home(animate=False)
         self.plots.charts = []
@@ -65,6 +67,14 @@ class ResultPage(Page):
 
     def enter(self) -> None:
         self.screen.set_focus(self.sheet if self.sheet.display else self.list if self.points else self.about)
+
+    def tick(self) -> None:
+        """A run that was opened while it ran is shown whole once it ends."""
+        ended = self.shift.run and self.shift.run.result
+        if ended and any(each.run == ended.run and each.status == "running" for each in self.results):
+            self.results = [ended if each.run == ended.run else each for each in self.results]
+            self._show()
+            self.enter()
 
     def _show(self) -> None:
         results, result = self.results, self.results[0]
@@ -74,6 +84,8 @@ class ResultPage(Page):
         if len(results) == 1:
             warnings = f"! Warnings: {len(result.warnings)}. T shows them." if result.warnings else ""
             first, _, why = heading(result).partition("\n")
+            if result.status == "running":
+                why = f"Its points up to {self._opened:%H:%M:%S}. Open it again for newer ones."
             self.about.show("\n".join(filter(None, [first, why, warnings])))
             self.points = [point for _, part in parts for point in part.points]
             place = self.list.highlighted or 0
@@ -86,9 +98,9 @@ class ResultPage(Page):
             self.list.highlighted = place if self.points else None
         else:
             simulated = sum(each.simulated for each in results)
-            self.about.show(
-                f"{len(results)} runs overlaid" + (f" · {simulated} SIMULATED" if simulated else "")
-            )
+            empty = sum(not _named_parts([each]) for each in results)
+            counts = {"runs overlaid": len(results), "SIMULATED": simulated, "with no points": empty}
+            self.about.show(" · ".join(f"{count} {words}" for words, count in counts.items() if count))
         self.sheet.show(results)
 
     def on_option_list_option_highlighted(self) -> None:

@@ -63,10 +63,7 @@ class RunState:
             case events.PromptClosed():
                 self.prompt = None
             case events.RunEnded():
-                self.revise(event.result)
-                for text in event.result.warnings:
-                    if Logged("warning", text) not in self.log:
-                        self.say("warning", text)
+                self._conclude(event.result)
 
     @property
     def question(self) -> events.Prompt | None:
@@ -78,9 +75,24 @@ class RunState:
         self.log = (*self.log, Logged(level, text))[-LOG_LINES:]
 
     def revise(self, result: Result) -> None:
+        """What was said of the earlier numbers goes with them."""
+        self.log = ()
+        for part in _in_order(result):
+            for point in part.points[-LOG_LINES:]:
+                self.say("point", f"{point.id}  {point_summary(point)}")
+        self._conclude(result)
+
+    def _conclude(self, result: Result) -> None:
         self._show(result)
         self.result = result
+        for text in result.warnings:
+            if Logged("warning", text) not in self.log:
+                self.say("warning", text)
 
     def _show(self, result: Result) -> None:
-        parts: list[Curve | PipeTest] = [*result.curves, *result.pipe_tests]
-        self.parts = tuple(sorted(parts, key=lambda part: part.step or 0)[-PLOTTED_STEPS:])
+        self.parts = tuple(_in_order(result)[-PLOTTED_STEPS:])
+
+
+def _in_order(result: Result) -> list[Curve | PipeTest]:
+    parts: list[Curve | PipeTest] = [*result.curves, *result.pipe_tests]
+    return sorted(parts, key=lambda part: part.step or 0)

@@ -8,7 +8,8 @@ import math
 from collections.abc import Iterator, Sequence
 
 from rich import box
-from rich.console import Console, Group, RenderableType
+from rich.cells import cell_len
+from rich.console import Console, JustifyMethod, RenderableType
 from rich.table import Table as RichTable
 from rich.text import Text
 from textual import work
@@ -22,38 +23,50 @@ from rigctl.results.result import Result
 from rigctl.tui.text import cell
 
 _LEAST_WIDTH = 77
+_GAP, _UNLIMITED = 3, 10_000
 _AFTER_THE_PLOTS = 0.1  # Seconds.
 
 
-def _drawn(table: Table) -> RenderableType:
-    """Numbers are never cut or folded: a table that is too wide scrolls."""
+def _drawn(table: Table, width: int) -> RichTable:
+    """No number or word is cut or folded: a table that is too wide scrolls."""
     drawn = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    columns = [[row[index] for row in table.rows] for index in range(len(table.headers))]
+    least, most = [], []
+    for index, (header, cells) in enumerate(zip(table.headers, columns, strict=True)):
+        whole = " ".join(cells).split() if index in table.left else cells
+        least.append(max(map(cell_len, [*header.split(), *whole]), default=1))
+        most.append(max(map(cell_len, [header, *cells])))
+    spare = width - sum(least) - _GAP * (len(least) - 1)
     for index, header in enumerate(table.headers):
-        if index in table.left:
-            drawn.add_column(cell(header), overflow="fold")
-        else:
-            width = max(map(len, [*header.split(), *(row[index] for row in table.rows)]), default=1)
-            drawn.add_column(cell(header), justify="right", min_width=width)
+        more = max(min(spare, most[index] - least[index]), 0)
+        spare -= more
+        justify: JustifyMethod = "left" if index in table.left else "right"
+        drawn.add_column(cell(header), justify=justify, width=least[index] + more)
     for row in table.rows:
         drawn.add_row(*map(cell, row))
-    return Group(cell(table.title, "bold"), drawn, *map(cell, table.notes), Text())
+    return drawn
 
 
-def _parts(results: Sequence[Result]) -> Iterator[RenderableType]:
+def _parts(results: Sequence[Result], width: int) -> Iterator[RenderableType]:
     for result in results:
-        yield cell(heading(result), "bold underline")
+        yield from (cell(line, "bold underline") for line in heading(result).splitlines())
         yield from (cell(f"! {text}", "bold") for text in result.warnings)
         yield from (cell(f"Note: {text}") for text in result.notes)
         if (revision := result.revision) and revision.number:
             yield cell(f"Revised by {revision.who}: {'; '.join([revision.why, *revision.changes])}")
         yield Text()
-        yield from map(_drawn, tables(result))
+        for table in tables(result):
+            yield cell(table.title, "bold")
+            yield _drawn(table, width)
+            yield from map(cell, [*table.notes, ""])
 
 
 def _lines(results: Sequence[Result], width: int, enough: float) -> list[Strip]:
-    console, lines = Console(file=io.StringIO(), width=width), []
-    for part in _parts(results):
-        lines += Strip.from_lines(console.render_lines(part), width)
+    console = Console(file=io.StringIO(), width=width)
+    lines: list[Strip] = []
+    for part in _parts(results, width):
+        options = console.options.update_width(_UNLIMITED if isinstance(part, RichTable) else width)
+        lines += map(Strip, console.render_lines(part, options, pad=False))
         if len(lines) >= enough:
             break
     return lines
@@ -84,7 +97,10 @@ class Sheet(ScrollView, can_focus=True):
     async def _set(self, results: Sequence[Result], width: int, enough: float) -> None:
         lines = await asyncio.to_thread(_lines, results, width, enough)
         if results is self._results:
-            self._lines, self.virtual_size = lines, Size(width, len(lines))
+            self._lines, self.virtual_size = (
+                lines,
+                Size(max((line.cell_length for line in lines), default=0), len(lines)),
+            )
             self.refresh()
 
     def render_line(self, y: int) -> Strip:

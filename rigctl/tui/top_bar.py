@@ -90,6 +90,10 @@ class TopBar(Keys):
         last = Content(" ") + plain(state).truncate(width - 1, ellipsis=True, pad=True)
         return Content("\n").join([*rows, last.stylize(_TONES[tone])])
 
+    def on_click(self, event: events.Click) -> None:
+        if event.x >= self.size.width - self._button_width * (1 + self._simulated):
+            event.prevent_default()  # On a narrow terminal, keys lie hidden beneath.
+
     def on_mouse_down(self, event: events.MouseDown) -> None:
         if event.x >= self.size.width - self._button_width and event.y < self.size.height - 1:
             self._stop()

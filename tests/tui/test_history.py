@@ -5,6 +5,7 @@ import pytest
 
 from db import Store
 from rigctl.history import result_of
+from rigctl.report.tables import tables
 from rigctl.tui.history import BATCH
 from tests.tui.technician import at_console, journey
 
@@ -32,6 +33,10 @@ async def test_a_run_is_found_revised_and_exported(stored_runs):
         await you.sees("against Reynolds number")
         await you.press("t")
         await you.sees("Revised by night shift: remeasured")
+        await you.until(lambda: not you.app.workers)
+        shown = " ".join(line.text for line in you.app.desk.results.sheet._lines)
+        for table in tables(result_of(you.shift.store, "last")):
+            assert all(word in shown for row in table.rows for text in row for word in text.split())
         await you.press("e")
         await you.type("out.json", "enter")
         await you.sees("Wrote out.json")

@@ -46,3 +46,10 @@ def test_f9_stops_though_a_slow_link_splits_it(keyboard):
 def test_a_byte_that_is_not_utf_8_leaves_the_keys_working(keyboard):
     send, _ = keyboard
     assert send(b"\xb0\x1b[20~", 2)[1] == "f9"
+
+
+def test_escape_and_enter_that_arrive_together_are_both_read(keyboard):
+    send, _ = keyboard
+    assert send(b"\x1b\r", 2) == ["escape", "enter"]
+    assert send(b"a\x1b", 1) == ["a"]
+    assert send(b" ", 2) == ["escape", "space"]

@@ -83,3 +83,27 @@ async def test_a_test_runs_while_an_instrument_that_it_does_not_use_is_unplugged
         you.bench.inject("bath", "unplug")
         await you.press("f5")
         assert (await you.finish()).status == "completed"
+
+
+@journey
+async def test_every_page_follows_the_run_to_its_end_and_through_a_revision():
+    limit = '[[steps]]\ndo = "prompt"\ntext = "Wipe up"\n[[limits]]\nvalue = "K"\nmax = 0.15\n'
+    async with at_console(CURVE + limit, size=(140, 40)) as you:
+        await you.press("f5")
+        await you.confirm_until(lambda: getattr(you.shift.run.question, "text", "") == "Wipe up")
+        await you.press("f6")
+        await you.sees("running")
+        await you.press("enter")
+        await you.sees("Open it again for newer ones")
+        you.shift.run.question.answer()
+        await you.sees("· completed")
+        before = f"{you.shift.run.result.curves[0].points[0].stress_Pa:.2f}"
+        await you.press("a")
+        await you.fill({"why": "wrong spindle", "viscometer.spindle": "SC4-31"}, "enter")
+        await you.sees("· failed")
+        await you.press("f6")
+        await you.sees("FAILED")
+        await you.press("f4")
+        await you.sees("FAILED", f"{you.shift.run.result.curves[0].points[0].stress_Pa:.2f} Pa")
+        assert before not in you.screen
+        assert result_of(you.shift.store, "last", 0).status == "completed"

@@ -51,6 +51,13 @@ async def test_f9_and_the_button_stop_the_pump_from_dialogs_and_the_run_resumes(
 
 
 @journey
+async def test_on_a_narrow_terminal_the_button_stops_and_does_nothing_else():
+    async with at_console(LONG_PRIME, size=(52, 15)) as you:
+        await you.click("F9 STOP")
+        await you.sees("■ STOPPED", "▸F3")
+
+
+@journey
 async def test_f9_just_after_f5_outlasts_the_reset(monkeypatch):
     resetting, pressed, reset = threading.Event(), threading.Event(), Station.reset
 

@@ -3,7 +3,7 @@ import weakref
 
 import pytest
 
-from rigctl.tui.sweeper import ANSWERED, LULL, ROUTINE, Sweeper
+from rigctl.tui.sweeper import ANSWERED, GROWTH, Sweeper
 
 
 class Knot:
@@ -13,6 +13,7 @@ class Knot:
 
 @pytest.fixture
 def after():
+    gc.collect()
     now = [0.0]
     sweeper = Sweeper(lambda: now[0])
 
@@ -39,13 +40,11 @@ def test_a_closed_dialog_is_freed_once_the_key_is_answered(after):
     assert alive() is None
 
 
-@pytest.mark.parametrize(("key", "wait"), [(True, LULL), (False, ROUTINE)])
-def test_old_garbage_waits_for_a_lull(after, key, wait):
-    old = Knot()
-    alive = weakref.ref(old)
-    after(1, key=key)
-    del old
-    after(wait / 2)
-    assert alive()
-    after(wait / 2)
-    assert alive() is None
+@pytest.mark.parametrize("held_down", [False, True])
+def test_garbage_that_outlives_a_step_cannot_pile_up(after, held_down):
+    made = []
+    for _ in range(20):
+        on_screen = [Knot() for _ in range(GROWTH // 8)]
+        made.append(weakref.ref(on_screen[0]))
+        after(0 if held_down else 1, key=held_down)
+    assert sum(alive() is not None for alive in made) <= 10
