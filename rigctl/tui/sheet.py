@@ -23,7 +23,7 @@ from rigctl.results.result import Result
 from rigctl.tui.text import cell
 
 _LEAST_WIDTH = 77
-_GAP, _UNLIMITED = 3, 10_000
+_GAP, _UNLIMITED = 2, 10_000
 _AFTER_THE_PLOTS = 0.1  # Seconds.
 
 
