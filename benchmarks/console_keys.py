@@ -21,6 +21,7 @@ import termios
 import time
 from pathlib import Path
 
+from db import Store
 from rigctl import api
 from rigctl.examples import EXAMPLES
 from rigctl.rig.file import parse_rig
@@ -31,7 +32,7 @@ from rigctl.rig.wiring import Simulation
 KEY_TARGET, STOP_TARGET = 0.1, 0.5
 SIZES, ROUNDS, STOPS = ((80, 24), (140, 40)), 5, 2
 F1, F2, F3, F4, F5, F6, F9 = "\x1bOP", "\x1bOQ", "\x1bOR", "\x1bOS", "\x1b[15~", "\x1b[17~", "\x1b[20~"
-CTRL_N, CTRL_Q, CTRL_T, PAGE_DOWN = "\x0e", "\x11", "\x14", "\x1b[6~"
+CTRL_N, CTRL_Q, CTRL_T, HOME_DOWN = "\x0e", "\x11", "\x14", "\x1b[H\x1b[B"
 CLOSE = "\x1b"
 SEQUENCE = f'[[steps]]\ndo = "pipe-loss"\npipe = "smooth"\npump = {[*range(40, 200, 5)]}\ndwell = "4 s"\n'
 # A tour of the console: what is timed, the key, and text that appears only then. A key with no label is not timed.
@@ -44,7 +45,7 @@ TOUR = [
     ("Enter, a step's long form", "\r", "10, 20, 50"),
     ("Escape, from a dialog", CLOSE, "Density"),
     ("F6, history", F6, "completed"),
-    ("", PAGE_DOWN, ""),
+    ("", HOME_DOWN, ""),
     ("Enter, a stored run", "\r", "┗━"),
     ("T, its tables", "t", "Torque|torque"),
     ("A, the form to reanalyse", "a", "with the revision"),
@@ -169,6 +170,17 @@ def time_stop(terminal: Terminal, bench: SimulatedBench, stopped: queue.SimpleQu
     return seconds
 
 
+def store_runs(db: Path) -> None:
+    """A screenful for the history, and then one to open."""
+    with Store(db, create=True) as store:
+        for number in range(50):
+            with store.create_run(
+                name="Older", sample=f"S{number}", operator="", simulated=True, files={}, setup={}
+            ):
+                pass
+    api.run(EXAMPLES / "sequence.toml", EXAMPLES / "rig.toml", db, yes=True, simulate=Simulation())
+
+
 def main() -> None:
     random.seed(0)
     text = (EXAMPLES / "rig.toml").read_text("utf-8")
@@ -183,10 +195,9 @@ def main() -> None:
             lambda who, what, _: (who, what) == ("pump", "stop") and stopped.put(time.monotonic())
         )
         write_simulated_rig(text, bench.ports, Path(name, "rig.toml"))
-        stored = [EXAMPLES / "sequence.toml", EXAMPLES / "rig.toml", Path(name, "rigctl.db")]
-        api.run(*stored, yes=True, simulate=Simulation())
         Path(name, "sequence.toml").write_text(SEQUENCE)
         for size in SIZES:
+            store_runs(Path(name, "rigctl.db"))
             terminal = Terminal(["-m", "rigctl", "tui", "sequence.toml"], Path(name), *size)
             bare = Terminal(["-c", BARE], Path(name), *size)
             try:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import asyncio
+from collections.abc import Iterable
 from datetime import datetime
 from typing import ClassVar
 
-from rich.text import Text
-from textual import work
+from textual import events, work
 from textual.app import ComposeResult
 from textual.binding import Binding
-from textual.coordinate import Coordinate
-from textual.widgets import DataTable
+from textual.content import Content
+from textual.widgets import OptionList
 
 from db import RunRow
 from rigctl.history import result_of
@@ -19,9 +19,18 @@ from rigctl.tui import result_dialogs
 from rigctl.tui.frame import Page
 from rigctl.tui.graph import MARKS
 from rigctl.tui.inputs import Entry
-from rigctl.tui.text import Words, cell
+from rigctl.tui.text import Words, plain
 
 BATCH = 40  # Runs are fetched this many at a time, as the cursor nears the end.
+
+
+class Runs(OptionList):
+    """A list of ready-made lines, since a DataTable takes twice as long to draw. A first click only chooses."""
+
+    def on_click(self, event: events.Click) -> None:
+        if (place := event.style.meta.get("option")) is not None and place != self.highlighted:
+            event.prevent_default()
+            self.highlighted = place
 
 
 class HistoryPage(Page):
@@ -37,14 +46,15 @@ class HistoryPage(Page):
     def __init__(self) -> None:
         super().__init__(id="history")
         self.search = Entry(placeholder="Search by sample, test, operator, date or id")
-        self.table: DataTable[Text] = DataTable(cursor_type="row", zebra_stripes=True)
+        self.headings, self.table = Words(id="headings"), Runs(compact=True)
+        self._widths: dict[str, int] = {}
         self.count = Words(id="count")
         self.runs: list[RunRow] = []
         self.marked: list[str] = []
         self._more, self._listed_at, self._running_then = False, 0, False
 
     def compose(self) -> ComposeResult:
-        yield from (self.search, self.table, self.count)
+        yield from (self.search, self.headings, self.table, self.count)
 
     def enter(self) -> None:
         self.screen.set_focus(self.table)
@@ -63,12 +73,12 @@ class HistoryPage(Page):
     def on_input_changed(self) -> None:
         self.fetch()
 
-    def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:
-        if self._more and event.cursor_row >= len(self.runs) - 10:
+    def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        if self._more and event.option_index >= len(self.runs) - 10:
             self._more = False
             self.fetch(len(self.runs))
 
-    def on_data_table_row_selected(self) -> None:
+    def on_option_list_option_selected(self) -> None:
         self.action_open()
 
     @work(exclusive=True, group="runs")
@@ -83,35 +93,31 @@ class HistoryPage(Page):
         table, before = self.table, self.run
         if afresh:
             self.runs, self._listed_at = [], self.app.size.width
-            table.clear(columns=True)
-            spare = max(self.app.size.width - 54, 24)
-            widths = {"": 1, "Started": 16, "Sample": spare // 2, "Status": 11, "Kind": 9, "Test": spare // 2}
-            if spare > 60:
-                widths |= {"Sample": spare // 2 - 13, "Test": spare // 2 - 13, "Operator": 14, "Run": 8}
-            for label, width in widths.items():
-                table.add_column(label, width=width)
+            table.clear_options()
+            half = max(self.app.size.width - 54, 24) // 2
+            self._widths = {"": 1, "Started": 16, "Sample": half, "Status": 11, "Kind": 9, "Test": half}
+            if half > 30:
+                self._widths |= {"Sample": half - 13, "Test": half - 13, "Operator": 14, "Run": 8}
+            self.headings.show(self._line(self._widths))
         self.runs += rows
-        for run in rows:
-            started = f"{datetime.fromisoformat(run.started).astimezone():%Y-%m-%d %H:%M}"
-            status = run.status.replace("failed", "FAILED")
-            kind = "SIMULATED" if run.simulated else run.kind
-            texts = [
-                self._tick_mark(run),
-                started,
-                run.sample,
-                status,
-                kind,
-                run.name,
-                run.operator,
-                run.id[:8],
-            ]
-            table.add_row(*map(cell, texts[: len(table.columns)]))
-        if afresh and before and before.id in (ids := [run.id for run in rows]):
-            table.move_cursor(row=ids.index(before.id))
+        table.add_options(map(self._row, rows))
+        if afresh and rows:
+            table.highlighted = next((i for i, run in enumerate(rows) if before and run.id == before.id), 0)
         self._count()
 
-    def _tick_mark(self, run: RunRow) -> str:
-        return "✔" if run.id in self.marked else ""
+    def _row(self, run: RunRow) -> Content:
+        mark = "✔" if run.id in self.marked else ""
+        started = f"{datetime.fromisoformat(run.started).astimezone():%Y-%m-%d %H:%M}"
+        status, kind = run.status.replace("failed", "FAILED"), "SIMULATED" if run.simulated else run.kind
+        return self._line([mark, started, run.sample, status, kind, run.name, run.operator, run.id[:8]])
+
+    def _line(self, texts: Iterable[str]) -> Content:
+        """A narrow terminal leaves out the last of them."""
+        cells = zip(texts, self._widths.values(), strict=False)
+        cut = (
+            plain(" ".join(text.split())).truncate(width, ellipsis=True, pad=True) for text, width in cells
+        )
+        return Content(" " + "  ".join(each.plain for each in cut))
 
     def _count(self) -> None:
         if not self.runs:
@@ -124,7 +130,8 @@ class HistoryPage(Page):
 
     @property
     def run(self) -> RunRow | None:
-        return self.runs[self.table.cursor_row] if 0 <= self.table.cursor_row < len(self.runs) else None
+        place = self.table.highlighted
+        return self.runs[place] if place is not None and place < len(self.runs) else None
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         run = self.run
@@ -145,7 +152,7 @@ class HistoryPage(Page):
             self.marked.append(self.run.id)
         else:
             self.console.tell(f"A plot can tell {len(MARKS)} runs apart. Unmark one first.", well=False)
-        self.table.update_cell_at(Coordinate(self.table.cursor_row, 0), cell(self._tick_mark(self.run)))
+        self.table.replace_option_prompt_at_index(self.runs.index(self.run), self._row(self.run))
         self._count()
 
     def action_open(self) -> None:

@@ -51,7 +51,11 @@ async def test_marked_runs_are_overlaid_and_reported(stored_runs):
     async with at_console(size=(140, 40)) as you:
         await you.click("F6 History")
         await you.sees("Runs: 2")
-        await you.press("space", "down", "space", "o")
+        await you.press("space")
+        await you.click("Thin")
+        await you.click("Space Mark")
+        await you.sees("marked: 2")
+        await you.press("o")
         await you.sees("2 runs overlaid", "simulated [red]x[/]: K", "simulated Thin: K")
         await you.press("escape", "up", "enter")
         await you.sees("X Exclude", "▸F6")
@@ -81,5 +85,5 @@ async def test_older_runs_come_as_the_list_is_scrolled():
     async with at_console() as you:
         await you.press("f6")
         await you.sees(f"The newest {BATCH}", "U Resume")
-        await you.press("ctrl+end")
+        await you.press("end")
         await you.sees(f"Runs: {BATCH + 5}")
