@@ -90,7 +90,8 @@ class HistoryPage(Page):
                 self._list(rows, afresh=not offset)
 
     def _list(self, rows: list[RunRow], *, afresh: bool) -> None:
-        table, before = self.table, self.run
+        table = self.table
+        before = self.run if table.highlighted else None  # A cursor at the top stays with the newest.
         if afresh:
             self.runs, self._listed_at = [], self.app.size.width
             table.clear_options()

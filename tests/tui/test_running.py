@@ -86,7 +86,7 @@ async def test_a_test_runs_while_an_instrument_that_it_does_not_use_is_unplugged
 
 
 @journey
-async def test_every_page_follows_the_run_to_its_end_and_through_a_revision():
+async def test_every_page_follows_the_run_to_its_end_and_through_a_revision(stored_runs):
     limit = '[[steps]]\ndo = "prompt"\nmessage = "Wipe up"\n[[limits]]\nvalue = "K"\nmax = 0.15\n'
     async with at_console(CURVE + limit, size=(140, 40)) as you:
         await you.press("f5")
