@@ -64,6 +64,15 @@ class Framed(ModalScreen[Answer], Part):
             event.refresh_styles = False
         self.tick()
 
+    def on_resize(self) -> None:
+        self.call_next(self._redraw_if_resized, self.classes)
+
+    def _redraw_if_resized(self, classes: frozenset[str]) -> None:
+        """Textual draws the new size before it sets the classes for it, by which some widgets draw themselves."""
+        if classes != self.classes:
+            for widget in self.query("*"):
+                widget.refresh(layout=True)
+
     def on_mouse_down(self) -> None:
         if isinstance(self.focused, Menu):
             self.focused.action_close()
