@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import chain
 from typing import Any
@@ -39,14 +41,27 @@ def append(connection: Connection, table: Table, rows: Sequence[Stored]) -> None
         connection.exec_driver_sql(_insert(table, size), values)
 
 
+def stored_batches(
+    connection: Connection, table: Table, key: int, new_key: int | None = None
+) -> Iterator[list[Stored]]:
+    """One run's rows. Their first column, the run's key in this file alone, is left out or made `new_key`."""
+    columns = column_list(table, 1) if new_key is None else f"{new_key:d}, {column_list(table, 1)}"
+    # The driver's own cursor makes each row only once.
+    cursor = connection.connection.cursor()
+    try:
+        cursor.execute(f'SELECT {columns} FROM {table.name} WHERE "{table.columns[0].name}" = ?', (key,))
+        while batch := cursor.fetchmany(BATCH):
+            yield list(batch)
+    finally:
+        with suppress(sqlite3.ProgrammingError):  # If its reader failed, the file may be closed by now.
+            cursor.close()
+
+
 def stored_rows(connection: Connection, table: Table, key: int) -> Iterator[Stored]:
-    """One run's rows, without their first column, which is the run's key in this database alone."""
-    query = f'SELECT {column_list(table, 1)} FROM {table.name} WHERE "{table.columns[0].name}" = ?'
-    with connection.exec_driver_sql(query, (key,)) as result:
-        for batch in result.partitions(BATCH):
-            yield from map(tuple, batch)
+    return chain.from_iterable(stored_batches(connection, table, key))
 
 
-def stored_run(connection: Connection, key: int) -> dict[str, Any]:
-    (row,) = stored_rows(connection, runs, key)
+def named(rows_of_runs: Iterable[Stored]) -> dict[str, Any]:
+    """A run's one row of the table runs, by column."""
+    (row,) = rows_of_runs
     return dict(zip(runs.columns.keys()[1:], row, strict=True))

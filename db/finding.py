@@ -7,11 +7,12 @@ from collections.abc import Collection
 from dataclasses import fields
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, Text, case, func, literal, or_, select
+from sqlalchemy import ColumnElement, Select, and_, case, func, literal, or_, select
 
+from db.database import Database
 from db.rows import RunRow, SeriesRow
 from db.summaries import folded
-from db.tables import Json, outcomes, runs, summaries
+from db.tables import Json, Words, outcomes, runs, summaries
 
 _WHOLE_ID = 8  # A shorter word, such as a batch, would turn up inside some id by chance.
 
@@ -30,19 +31,20 @@ def run_rows() -> Select:
     return select(*columns).select_from(runs.outerjoin(summaries))
 
 
-def matching(search: str, interrupted: Collection[str]) -> list[ColumnElement[bool]]:
-    """A condition for each word. The table says "running" of the runs whose ids are `interrupted`."""
-    status = case((runs.c.id.in_(interrupted), "interrupted"), else_=runs.c.status)
+def matching(database: Database, search: str, live: Collection[str]) -> list[ColumnElement[bool]]:
+    """A condition for each word. Of the runs that the table calls "running", only the `live` ones are."""
+    dead = and_(runs.c.status == "running", runs.c.id.not_in(live))
+    status = case((dead, "interrupted"), else_=runs.c.status)
     conditions = []
     for word in folded(search).split():
-        texts = [summaries.c.words, status]
+        texts, sought = [summaries.c.words, status], literal(word, Words)
         if re.fullmatch(r"[\d:.t+-]+", word):
-            texts += [func.lower(runs.c.started), func.datetime(runs.c.started, "localtime", type_=Text)]
-        in_id = func.instr(runs.c.id, word)
+            texts += [func.lower(runs.c.started), database.local_time(runs.c.started)]
+        in_id = database.position(runs.c.id, sought)
         conditions.append(
             or_(
-                *(func.instr(text, word) > 0 for text in texts),
                 in_id > 0 if len(word) >= _WHOLE_ID else in_id == 1,
+                *(database.position(text, sought) > 0 for text in texts),
             )
         )
     return conditions

@@ -4,23 +4,21 @@ from __future__ import annotations
 
 import tempfile
 from pathlib import Path
-from typing import IO
 
 from sqlalchemy import URL, Connection, NullPool, create_engine, func, select
 
 from db import bulk, summaries, tables
-from db.database import Database, transaction
-from db.errors import SQLITE_ERRORS, StoreError, explain
+from db.database import Database
+from db.errors import StoreError
 from db.run_file import Reader
-from db.run_lock import RunLock
+from db.sqlite import File
+from db.sqlite_connection import transaction
+from db.sqlite_errors import SQLITE_ERRORS, explain
 from db.tables import runs
 
 
-def load(database: Database, file: IO[bytes]) -> str:
-    reader = Reader(file)
+def load(database: File, reader: Reader) -> str:
     with tempfile.TemporaryDirectory(prefix="rigctl-") as folder, database.writer() as connection:
-        if not reader.rescue and connection.scalar(select(runs.c.key).where(runs.c.id == reader.run["id"])):
-            raise _already_there(database, reader)
         staged = Path(folder, "staged.db")
         _stage(reader, staged)
         connection.exec_driver_sql("ATTACH ? AS staged", (str(staged),))
@@ -30,6 +28,12 @@ def load(database: Database, file: IO[bytes]) -> str:
         finally:
             connection.exec_driver_sql("DETACH staged")
     return str(reader.run["id"])
+
+
+def refuse_if_there(database: Database, reader: Reader) -> None:
+    with database.reading() as connection:
+        if connection.scalar(select(runs.c.key).where(runs.c.id == reader.run["id"])):
+            raise _already_there(database, reader)
 
 
 def _already_there(database: Database, reader: Reader) -> StoreError:
@@ -57,7 +61,7 @@ def _stage(reader: Reader, path: Path) -> None:
         raise explain(path, error, writing=True) from error
 
 
-def _merge(database: Database, connection: Connection, reader: Reader) -> None:
+def _merge(database: File, connection: Connection, reader: Reader) -> None:
     this_run = runs.c.id == reader.run["id"]
     there = connection.execute(select(runs).where(this_run)).first()
     if there and not reader.rescue:
@@ -75,7 +79,7 @@ def _merge(database: Database, connection: Connection, reader: Reader) -> None:
     summaries.refresh(connection, key or 0)
     if not there:
         return
-    if RunLock(database.file, there.id).held():
+    if database.live(there.id):
         raise StoreError(f"Run {there.id[:8]} is being recorded. Load {reader.name} when it has ended.")
     # Once a run has been resumed, the rescued outcome is no longer its last.
     if there.status == "running" != reader.run["status"] and there.resumes == reader.run["resumes"]:

@@ -17,10 +17,12 @@ from typing import Any, Self, TypeVar
 from sqlalchemy import Table
 
 from db import bulk, run_file, tables
-from db.database import Database, transaction
-from db.errors import StoreError, WriteFailed, explain
+from db.errors import StoreError, WriteFailed
 from db.rows import now
 from db.run_lock import RunLock
+from db.sqlite import File
+from db.sqlite_connection import transaction
+from db.sqlite_errors import explain
 
 COMMIT_SECONDS = 0.2
 SEQ_PER_RESUME = 10**12  # Numbers never clash, even with rows that still wait in a rescue file.
@@ -62,12 +64,12 @@ class Recorder:
     are kept and tried again; `close` puts what is still unwritten into a rescue file.
     """
 
-    def __init__(self, database: Database, key: int, lock: RunLock) -> None:
+    def __init__(self, database: File, key: int, lock: RunLock) -> None:
         self.on_failure: Callable[[WriteFailed], None] | None = None
         self._database, self._key, self._lock = database, key, lock
         with ExitStack() as stack:
             self._connection = stack.enter_context(database.writer())
-            self._row = bulk.stored_run(self._connection, key)
+            self._row = bulk.named(bulk.stored_rows(self._connection, tables.runs, key))
             self._file = database.file.stat()
             self._resources = stack.pop_all()
         self.run: str = self._row["id"]

@@ -102,3 +102,30 @@ class CalibrationRow:
     due: str | None
     passed: bool
     data: dict[str, Any]
+
+
+@dataclass
+class Synced:
+    """What one sync did. Runs are given by their ids."""
+
+    server: str
+    sent: list[str] = field(default_factory=list)
+    caught_up: list[str] = field(default_factory=list)  # They were there, and have been added to.
+    unchanged: int = 0
+    calibrations: int = 0
+    running: list[str] = field(default_factory=list)  # They go when they have ended.
+    revised_twice: dict[str, str] = field(default_factory=dict)  # Both here and there, with what to tell.
+    refused: dict[str, str] = field(default_factory=dict)  # With the reason.
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """What a server has yet to be sent, as far as the bench's file knows."""
+
+    runs: list[str]
+    calibrations: int
+    failure: str  # Of the last sync in the background, unless one has worked since.
+    untold: list[str]  # What such syncs have to tell, and nobody has seen.
+
+    def __len__(self) -> int:
+        return len(self.runs) + self.calibrations

@@ -22,7 +22,8 @@ from typing import IO, Any
 from sqlalchemy import Boolean, Column, Connection, Double, Integer, LargeBinary, Table
 
 from db import bulk, tables
-from db.errors import SQLITE_ERRORS, StoreError
+from db.errors import StoreError
+from db.sqlite_errors import SQLITE_ERRORS
 
 FORMAT = "rigctl-run"
 VERSION = 2  # Version 1 is the same, but has no notes.

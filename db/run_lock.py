@@ -10,8 +10,8 @@ import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
-from db.database import beside, connect
-from db.errors import sqlite_code
+from db.sqlite_connection import beside, connect
+from db.sqlite_errors import sqlite_code
 
 
 class RunLock:

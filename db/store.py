@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import os
+import tempfile
 import uuid
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, Literal, Self, TypeVar
 
 from sqlalchemy import Connection, Select, Table, func, select
 
 from db import bulk, finding, loading, run_file, summaries, tables
-from db.database import Database, transaction
+from db.address import Address, Server, locate, not_for_recording, server_at
+from db.database import Database
 from db.errors import StoreError
+from db.postgres import open_server
 from db.recorder import Recorder
 from db.rows import (
+    Backlog,
     CalibrationRow,
     EventRow,
     NoteRow,
@@ -25,14 +30,17 @@ from db.rows import (
     RevisionRow,
     RunRow,
     SeriesRow,
+    Synced,
     WireRow,
     now,
 )
 from db.run_lock import RunLock
+from db.sqlite import File
+from db.sync import ledger, whole
 from db.tables import calibrations, events, readings, revisions, runs
 
 Row = TypeVar("Row")
-_MANY = 2**62
+_MANY = 2**31 - 1
 
 
 def _select(table: Table, row: Any) -> Select:
@@ -40,15 +48,17 @@ def _select(table: Table, row: Any) -> Select:
     return select(*(table.columns[name] for name in names))
 
 
-_NEWEST_FIRST = (runs.c.key.desc(),)  # Not by date, since a clock can be put back.
-
-
 class Store:
-    """A database of runs, for any number of threads. Wherever a `run` is asked for, `find_run` reads it."""
+    """A database of runs, for any number of threads. Wherever a `run` is asked for, `find_run` reads it.
 
-    def __init__(self, path: str | os.PathLike[str], *, create: bool = False) -> None:
-        self.path = Path(path)
-        self._database = Database(self.path, create)
+    `path` is a file's name or a postgresql:// URL. Only a file is recorded to, backed up or synced.
+    """
+
+    def __init__(self, path: Address, *, create: bool = False) -> None:
+        self.path = place = locate(path)
+        self._database: Database = (
+            open_server(place, create=create) if isinstance(place, Server) else File(place, create)
+        )
         self._recorders: set[Recorder] = set()
 
     def __enter__(self) -> Self:
@@ -103,15 +113,15 @@ class Store:
 
     def runs(self, search: str = "", limit: int = 50, offset: int = 0) -> list[RunRow]:
         """Newest first. Each word of `search` must be somewhere in the run, as of its latest revision."""
-        query = finding.run_rows().order_by(*_NEWEST_FIRST).limit(min(limit, _MANY)).offset(offset)
+        query = (
+            finding.run_rows().order_by(*self._database.newest_first).limit(min(limit, _MANY)).offset(offset)
+        )
         with self._database.reading() as connection:
             if words := search.casefold().split():
                 asked = any(word in "interrupted running" for word in words)
-                live = (
-                    connection.scalars(select(runs.c.id).where(runs.c.status == "running")) if asked else ()
-                )
-                dead = [run for run in live if not RunLock(self._database.file, run).held()]
-                query = query.where(*finding.matching(search, dead))
+                unended = select(runs.c.id).where(runs.c.status == "running")
+                live = list(filter(self._database.live, connection.scalars(unended))) if asked else []
+                query = query.where(*finding.matching(self._database, search, live))
             return [self._as_it_is(connection, RunRow(*row)) for row in connection.execute(query).all()]
 
     def products(self) -> list[str]:
@@ -133,8 +143,7 @@ class Store:
     def add_note(self, run: str, *, who: str, text: str) -> NoteRow:
         """At any time, even while another program records the run."""
         with self._database.writing() as connection:
-            key = self._key(connection, run)
-            number = connection.scalar(select(func.count()).where(tables.notes.c.run == key)) or 0
+            key, number = self._next_of(connection, run, tables.notes)
             row = NoteRow(number, who, now(), text)
             connection.execute(tables.notes.insert(), {"run": key, **row._asdict()})
             summaries.refresh(connection, key)
@@ -190,17 +199,29 @@ class Store:
             return max(connection.scalar(query) or 0.0 for query in ends)
 
     def add_revision(
-        self, run: str, *, who: str, why: str, changes: Mapping[str, Any], result: Mapping[str, Any]
+        self,
+        run: str,
+        *,
+        who: str,
+        why: str,
+        changes: Mapping[str, Any],
+        result: Mapping[str, Any],
+        expected: int | None = None,
     ) -> RevisionRow:
-        """A run that went to its end takes the result's verdict as its status."""
+        """A run that went to its end takes the result's verdict as its status.
+
+        It is refused unless its number is the `expected` one, if that is given.
+        """
         with self._database.writing() as connection:
-            key = self._key(connection, run)
-            number = connection.scalar(select(func.count()).where(revisions.c.run == key)) or 0
+            key, number = self._next_of(connection, run, revisions)
+            if expected not in (None, number):
+                raise StoreError(
+                    f"Run {run[:8]} was revised by someone else meanwhile, and this would have undone that. "
+                    f"Nothing was stored. See `rigctl show {run[:8]} --revisions`, and try again."
+                )
             row = RevisionRow(number, who, now(), why, dict(changes), dict(result))
             connection.execute(revisions.insert(), {"run": key, **vars(row)})
-            if (verdict := result.get("status")) in summaries.ENDED:
-                judged = runs.update().where(runs.c.key == key, runs.c.status.in_(summaries.ENDED))
-                connection.execute(judged.values(status=verdict))
+            summaries.take_verdict(connection, key, result)
             summaries.refresh(connection, key)
         return row
 
@@ -242,42 +263,86 @@ class Store:
             bool(passed),
             dict(data),
         )
-        with self._database.writing() as connection:
+        with self._file.writing() as connection:
             return replace(
                 row, id=connection.execute(calibrations.insert(), vars(row) | {"id": None}).lastrowid
             )
 
     def calibrations(
-        self, rig: str, instrument: str | None = None, *, simulated: bool
+        self, rig: str, instrument: str | None = None, *, simulated: bool, bench_of: str | None = None
     ) -> list[CalibrationRow]:
-        """Newest first. Simulated and real calibrations never mix."""
+        """Newest first. Simulated and real ones never mix. A server has several benches' unless `bench_of` is a run."""
         query = _select(calibrations, CalibrationRow).order_by(calibrations.c.id.desc())
         query = query.where(calibrations.c.rig == rig, calibrations.c.simulated == simulated)
         if instrument is not None:
             query = query.where(calibrations.c.instrument == instrument)
+        if bench_of is not None and isinstance(self.path, Server):
+            query = query.where(ledger.calibrated_at_the_bench_of(self.find_run(bench_of).id))
         with self._database.reading() as connection:
             return [CalibrationRow(*row) for row in connection.execute(query)]
 
     def backup(self, path: str | os.PathLike[str]) -> None:
         """Writes a consistent copy, even during a run. Refuses a `path` that exists."""
-        self._database.backup(Path(path))
+        if isinstance(self.path, Server):
+            raise StoreError(
+                f"{self.path}: is a server, and `backup` copies a bench's file. Use PostgreSQL's pg_dump."
+            )
+        self._file.backup(Path(path))
 
     def dump_run(self, run: str, binary_file: IO[bytes]) -> None:
         """Writes everything about a run, as it is at one moment."""
-        with self._database.reading() as connection, transaction(connection, "DEFERRED"):
-            key = self._key(connection, run)
-            run_file.write(
-                binary_file,
-                bulk.stored_run(connection, key),
-                lambda part: bulk.stored_rows(connection, part, key),
-            )
+        with self._database.snapshot() as connection:
+            rows = partial(self._database.stored_rows, connection, key=self._key(connection, run))
+            run_file.write(binary_file, bulk.named(rows(runs)), rows)
 
     def load_run(self, binary_file: IO[bytes]) -> str:
         """Adds all of a dumped run or none of it, and returns its id. A rescue file completes its run."""
-        return loading.load(self._database, binary_file)
+        reader = run_file.Reader(binary_file)
+        if not reader.rescue:
+            loading.refuse_if_there(self._database, reader)
+        with self.intake() as local:
+            return loading.load(local._file, reader)
+
+    @contextmanager
+    def intake(self) -> Iterator[Store]:
+        """Where to store an import: this file, or for a server a temporary one that is sent when the block ends."""
+        if isinstance(self._database, File):
+            yield self
+            return
+        with (
+            tempfile.TemporaryDirectory(prefix="rigctl-") as folder,
+            Store(Path(folder, "new.db"), create=True) as new,
+        ):
+            yield new
+            whole.hand_over(new._file, self._database)
+
+    def sync(
+        self,
+        server: Address,
+        progress: whole.Progress = lambda done, total: None,
+        *,
+        unattended: bool = False,
+    ) -> Synced:
+        """Sends whatever the server lacks. If nobody will see the outcome, it is kept for `backlog` to give."""
+        return whole.sync(self._file, server_at(server), progress, unattended)
+
+    def backlog(self, server: Address) -> Backlog:
+        """It does not ask the server."""
+        return ledger.backlog(self._file, server_at(server))
+
+    def mark_told(self, server: Address, news: Collection[str]) -> None:
+        """Takes these out of the backlog's `untold`."""
+        if news and self._file.writable:
+            ledger.told(self._file, server_at(server), news)
+
+    @property
+    def _file(self) -> File:
+        if isinstance(self._database, File):
+            return self._database
+        raise not_for_recording(server_at(self.path))
 
     def _record(self, run: str, mark_running: Callable[[Connection], object]) -> Recorder:
-        lock = RunLock(self._database.file, run)
+        lock = RunLock(self._file.file, run)
         try:
             with self._database.writing() as connection:
                 if not lock.take():
@@ -286,7 +351,7 @@ class Store:
                     )
                 mark_running(connection)
                 key = self._key(connection, run)
-            recorder = Recorder(self._database, key, lock)
+            recorder = Recorder(self._file, key, lock)
         except BaseException:
             lock.release()
             raise
@@ -298,7 +363,7 @@ class Store:
         start = tables.storable(ref).strip().lower()
         query = select(runs.c.key, runs.c.id)
         if start == "last":
-            query = query.order_by(*_NEWEST_FIRST).limit(1)
+            query = query.order_by(*self._database.newest_first).limit(1)
         else:
             query = query.where(runs.c.id >= start, runs.c.id < start + "g").order_by(runs.c.id).limit(4)
         found = connection.execute(query).all() if start else []
@@ -315,8 +380,14 @@ class Store:
             raise StoreError(f'{self.path}: holds no run "{ref}". List the runs with: rigctl runs')
         return int(found[0].key)
 
+    def _next_of(self, connection: Connection, run: str, table: Table) -> tuple[int, int]:
+        """The run's key and the number of its next row, which nobody else can take in this transaction."""
+        key = self._key(connection, run)
+        self._database.lock(connection, connection.scalars(select(runs.c.id).where(runs.c.key == key)).all())
+        return key, connection.scalar(select(func.count()).where(table.c.run == key)) or 0
+
     def _as_it_is(self, connection: Connection, run: RunRow) -> RunRow:
-        if run.status != "running" or RunLock(self._database.file, run.id).held():
+        if run.status != "running" or self._database.live(run.id):
             return run
         # It may have finished between the query and the look at its lock.
         run = RunRow(*connection.execute(finding.run_rows().where(runs.c.id == run.id)).one())
@@ -325,6 +396,9 @@ class Store:
     def _rows(self, run: str, table: Table, query: Select, make: Callable[..., Row]) -> Iterator[Row]:
         with self._database.reading() as connection:
             key = self._key(connection, run)  # Now, so that an unknown run is not found out midway.
+
+        if table in (readings, tables.wire):  # Or a server would send them all at once.
+            query = query.execution_options(stream_results=True)
 
         def stream() -> Iterator[Row]:
             with (

@@ -5,6 +5,7 @@ It is derived from each run's revisions and notes, and is written again whenever
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -81,9 +82,8 @@ def refresh(connection: Connection, key: int) -> None:
     text = folded(" ".join(dict.fromkeys(str(word) for word in words if word)))
     # With several samples, no one value stands for the run.
     one = found[0] if len({(str(x.get("sample")), str(x.get("batch"))) for x in found}) == 1 else {}
-    connection.execute(
-        summaries.insert(), {"run": key, **row, "first_verdict": first, "words": text, "outcome": one}
-    )
+    more = {"first_verdict": first, "words": text, "outcome": one, "stamp": secrets.token_hex(8)}
+    connection.execute(summaries.insert(), {"run": key, **row, **more})
     for place, outcome in enumerate(found if latest.get("status") in ENDED else ()):
         labels = {name: str(outcome.get(name, "")) for name in ("name", "method")}
         labels |= {"product": folded(str(outcome.get("sample", ""))), "started": run.started}
@@ -118,3 +118,11 @@ def _from_limits(
 def rebuild(connection: Connection) -> None:
     for key in connection.scalars(select(runs.c.key)).all():
         refresh(connection, key)
+
+
+def take_verdict(connection: Connection, key: int, result: Mapping[str, Any]) -> None:
+    """A run that went to its end has the verdict of its latest result as its status."""
+    if (verdict := result.get("status")) in ENDED:
+        connection.execute(
+            runs.update().where(runs.c.key == key, runs.c.status.in_(ENDED)).values(status=verdict)
+        )

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         predict,
         reanalyze,
         runs,
+        sync,
         table,
         write_export,
         write_report,
@@ -36,8 +37,8 @@ if TYPE_CHECKING:
 __all__ = [
     "AnalysisError", "BadInput", "Event", "InstrumentFault", "Notice", "PointTaken", "Prompt", "Result",
     "RigctlError", "RunEnded", "RunStarted", "Simulation", "StepFinished", "StepStarted", "Waiting", "chart",
-    "fit", "load", "note", "pipeloss", "predict", "reanalyze", "resume", "run", "runs", "table", "write_export",
-    "write_report",
+    "fit", "load", "note", "pipeloss", "predict", "reanalyze", "resume", "run", "runs", "sync", "table",
+    "write_export", "write_report",
 ]  # fmt: skip
 
 

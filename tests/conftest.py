@@ -1,6 +1,7 @@
 import contextlib
 import ctypes
 import json
+import os
 import re
 import shutil
 from dataclasses import dataclass
@@ -75,12 +76,22 @@ def pytest_ignore_collect(collection_path):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    return _only_wines_gaps_skip((yield))
+    return _server_tests_must_run(_only_wines_gaps_skip((yield)))
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
-    return _only_wines_gaps_skip((yield))
+    return _server_tests_must_run(_only_wines_gaps_skip((yield)))
+
+
+def _server_tests_must_run(report):
+    if (
+        report.skipped
+        and os.environ.get("RIGCTL_NEEDS_POSTGRES")
+        and report.nodeid.startswith("tests/server")
+    ):
+        report.outcome, report.longrepr = "failed", f"{report.longrepr[-1]}, but RIGCTL_NEEDS_POSTGRES is set"
+    return report
 
 
 def _only_wines_gaps_skip(report):

@@ -24,6 +24,7 @@ from rigctl.rig.station import Station
 from rigctl.rig.wiring import Simulation
 from rigctl.sequence.events import Event, Prompt
 from rigctl.sequence.plan import Plan, load_plan
+from rigctl.stored import background_sync
 from rigctl.stored.bench_run import stored_simulation
 
 _AT_ONCE = 0.5  # An answer that comes this soon costs no simulated time, so a seed still gives one result.
@@ -51,7 +52,7 @@ def run(
     if on_prompt is None:
         refuse_unattended(plan)
     with (
-        opened(db, create=True) as store,
+        opened(db, create=True, recording=True) as store,
         engine_for(plan, store, simulation, operator=operator, yes=yes) as engine,
     ):
         result = _drive(engine, on_event, on_prompt)
@@ -69,7 +70,7 @@ def resume(
     on_prompt: Callable[[Prompt], float | None] | None = None,
 ) -> Result:
     """Goes on with an interrupted or aborted run. `rig` is needed only if the ports have changed."""
-    with opened(db) as store:
+    with opened(db, recording=True) as store:
         row = store.find_run(run)
         plan = plan_to_resume(store, row, load_rig(Path(rig)) if rig else None)
         if on_prompt is None:
@@ -83,10 +84,14 @@ def resume(
 
 @contextlib.contextmanager
 def engine_for(plan: Plan, store: Store, simulation: Simulation | None, **options: Any) -> Iterator[Engine]:
-    """An engine on a station of its own, which signals stop until its ports are closed."""
+    """An engine on a station of its own, which signals stop until its ports are closed. Then the rig's sync starts."""
     station = Station(plan.rig, plan.instruments, simulation, Path(plan.rig_source.name))
-    with on_signals(station.halt_soon), station:
-        yield Engine(plan, station, store, **options)
+    try:
+        with on_signals(station.halt_soon), station:
+            yield Engine(plan, station, store, **options)
+    finally:
+        if plan.rig.sync:
+            background_sync.start(store, plan.rig.sync)
 
 
 def _drive(

@@ -7,6 +7,7 @@ import os
 from collections.abc import Iterator
 
 from db import Store, StoreError
+from db.address import own_file
 from rigctl.errors import BadInput, RigctlError
 
 File = str | os.PathLike[str]
@@ -22,6 +23,6 @@ def own_errors() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def opened(db: File, *, create: bool = False) -> Iterator[Store]:
-    with own_errors(), Store(db, create=create) as store:
+def opened(db: File, *, create: bool = False, recording: bool = False) -> Iterator[Store]:
+    with own_errors(), Store(own_file(db) if recording else db, create=create) as store:
         yield store

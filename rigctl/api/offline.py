@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import os
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from db import Synced
 from rigctl.api.database import File, opened, own_errors
-from rigctl.errors import BadInput, nearest
+from rigctl.errors import BadInput, RigctlError, nearest
 from rigctl.exports import many_runs
 from rigctl.exports.run import export_runs
 from rigctl.files.results import fit_files
@@ -20,7 +22,7 @@ from rigctl.report.writing import write_runs
 from rigctl.results.pipes.loss_or_flow import Prediction
 from rigctl.results.result import Result
 from rigctl.results.rows import Rows
-from rigctl.stored import history, listing
+from rigctl.stored import history, listing, syncing
 from rigctl.stored.control_chart import LAST, ControlChart, control_chart
 
 Run = str | Result  # An id, a unique start of one or "last"; or a stored run's result.
@@ -97,14 +99,14 @@ def pipeloss(file: File, *, db: File = "rigctl.db", **options: Any) -> Result:
     """Reduces a sheet of pipe readings to friction factors."""
     pipe, fluid, gauges, reading = _grouped(options, Pipe, Fluid, Gauges, Reading)
     with own_errors():
-        return reduce_sheet(Path(file), pipe, fluid, gauges, reading, Path(db))
+        return reduce_sheet(Path(file), pipe, fluid, gauges, reading, db)
 
 
 def predict(*, db: File = "rigctl.db", **options: Any) -> Prediction:
     """The pressure loss at a `flow` or a `velocity`, or the flow under a `loss`."""
     duty, pipe, fluid = _grouped(options, Duty, Pipe, Fluid)
     with own_errors():
-        found: Prediction = duty.predict(pipe, fluid, Path(db))
+        found: Prediction = duty.predict(pipe, fluid, db)
     return found
 
 
@@ -135,6 +137,19 @@ def note(run: Run, text: str, db: File = "rigctl.db", *, operator: str = "") -> 
     """Adds a note to a run."""
     with opened(db) as store:
         listing.add_note(store, _id(run), text, operator)
+
+
+def sync(url: str, db: File = "rigctl.db") -> Synced:
+    """Sends the finished runs of `db` to the lab's server. Raises RigctlError if any could not be sent."""
+    with opened(db, recording=True) as store:
+        synced = syncing.sync(store, url)
+    for remark in synced.revised_twice.values():
+        warnings.warn(remark, stacklevel=2)
+    if synced.refused:
+        raise RigctlError(
+            "\n".join(f"Run {run[:8]} was not sent. {why}" for run, why in synced.refused.items())
+        )
+    return synced
 
 
 def chart(

@@ -38,6 +38,7 @@ COMMANDS = {
         "export": "Write one run, or a table of many, to a file",
         "report": "Write a report, or a batch's certificate",
         "backup": "Copy the database, even during a run",
+        "sync": "Send finished runs to the lab's PostgreSQL server",
     },
     "Files and calculations": {
         "fit": "Fit the flow curves in files",
@@ -63,6 +64,15 @@ def overview() -> str:
 def main(arguments: list[str] | None = None) -> int:
     """Runs a command and returns its exit code. An error that has an `exit_code` is printed, not raised."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    if not any("://" in word for word in arguments):
+        return _main(arguments)
+    from db.address import passwords_set_aside
+
+    with passwords_set_aside(arguments) as harmless:
+        return _main(harmless)
+
+
+def _main(arguments: list[str]) -> int:
     _fill_closed_streams()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

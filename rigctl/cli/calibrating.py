@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 import dataclasses
-from pathlib import Path
 from typing import Any
 
 import tomlkit
 
-from db import Store
+from db import Address, Store
+from db.address import own_file
 from rigctl.api.bench import engine_for
 from rigctl.cli.output import complain, print_json, print_table, say
 from rigctl.cli.progress import showing_progress
-from rigctl.cli.running import check_start
+from rigctl.cli.running import check_start, warn
 from rigctl.rig.file import Rig
 from rigctl.rig.wiring import Simulation
 from rigctl.sequence.expansion import literal
 from rigctl.sequence.plan import Source, make_plan
+from rigctl.stored.syncing import sync_news
 
 
 def calibrate(
     rig: Source,
     name: str,
     steps: list[dict[str, Any]],
-    db: Path,
+    db: Address,
     simulation: Simulation | None,
     as_json: bool,
     **options: Any,
@@ -41,10 +42,11 @@ def calibrate(
     )
     plan = make_plan(rig, Source("The calibration", text))
     check_start(plan, None)
-    with Store(db, create=True) as store, engine_for(plan, store, simulation, **options) as engine:
+    with Store(own_file(db), create=True) as store, engine_for(plan, store, simulation, **options) as engine:
         with showing_progress(engine):
             result = engine.run()
         rows = store.calibrations(plan.rig.name, name, simulated=result.simulated)
+        news = sync_news(store, plan.rig.sync)
     made = [row for row in rows if row.data.get("run") == result.run]
     if as_json:
         print_json(result.model_dump(mode="json") | {"made": [dataclasses.asdict(row) for row in made]})
@@ -52,12 +54,13 @@ def calibrate(
         say(note + (" (simulated)" if result.simulated else ""), stderr=as_json)
     if result.message:
         complain(result.message)
+    warn(news)
     return engine.exit_code or int(not all(row.passed for row in made))
 
 
-def list_calibrations(rig: Rig, name: str, db: Path, simulate: bool, as_json: bool) -> None:
+def list_calibrations(rig: Rig, name: str, db: Address, simulate: bool, as_json: bool) -> None:
     rows, simulated = [], simulate or rig.simulated
-    if db.exists():
+    if own_file(db).exists():
         with Store(db) as store:
             rows = store.calibrations(rig.name, name, simulated=simulated)
     if as_json:

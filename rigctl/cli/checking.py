@@ -6,10 +6,10 @@ import contextlib
 import dataclasses
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
-from pathlib import Path
 from typing import Any
 
-from db import Store
+from db import Address, Store
+from db.address import own_file
 from drivers.diagnosis import Diagnosis, diagnose
 from drivers.line import resolve_port, shown
 from drivers.ports import is_modbus_tcp
@@ -24,11 +24,13 @@ from rigctl.rig.simulated import SimulatedBench
 from rigctl.rig.viscometer import wrong_spindle, wrong_spring
 from rigctl.sequence.plan import Plan
 from rigctl.sequence.wording import span
+from rigctl.stored.syncing import server_trouble
 
 _FRAMES_SHOWN = 8
 
 
-def examine(rig: Rig, plan: Plan | None, db: Path, simulate: bool, files_only: bool) -> dict[str, Any]:
+def examine(rig: Rig, plan: Plan | None, db: Address, simulate: bool, files_only: bool) -> dict[str, Any]:
+    db = own_file(db)
     names, simulated = plan.instruments if plan else list(rig.instruments), simulate or rig.simulated
     started = set(names) if plan is None else {n for placed in plan.steps for n in placed.step.starts(rig)}
     instruments = [] if files_only else _examine_instruments(rig, names, started, simulate)
@@ -41,6 +43,8 @@ def examine(rig: Rig, plan: Plan | None, db: Path, simulate: bool, files_only: b
             warnings += doubts(
                 on_record(store, rig.name, names, simulated=simulated), identities, date.today()
             )
+    if rig.sync and not files_only:
+        warnings += server_trouble(rig.sync)
     timed = zip(plan.steps, plan.durations, strict=True) if plan else ()
     return {
         "ok": all(found["ok"] for found in instruments),

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import contextlib
 from datetime import date
-from pathlib import Path
 
-from db import Store
+from db import Address, Store
+from db.address import own_file
 from drivers.roles import Role, State
 from rigctl.cli.output import say
 from rigctl.cli.terminal import Keyboard, on_terminal
@@ -21,12 +21,12 @@ from rigctl.units import convert
 
 
 def take_reading(
-    rig: Rig, name: str, db: Path, simulation: Simulation | None
+    rig: Rig, name: str, db: Address, simulation: Simulation | None
 ) -> tuple[float | None, State, str]:
     """The value in the working unit, the state, and a remark."""
     spec = rig.instruments[name]
     with contextlib.ExitStack() as stack:
-        store = stack.enter_context(Store(db)) if db.exists() else None
+        store = stack.enter_context(Store(db)) if own_file(db).exists() else None
         station = stack.enter_context(Station(rig, [name], simulation))
         made = on_record(store, rig.name, [name], simulated=station.simulated) if store else []
         if spec.manual:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import typer
 
 from db import Store
 from rigctl.api.bench import engine_for
-from rigctl.cli.output import complain, output_lost, print_result, reader_left
+from rigctl.cli.output import complain, output_lost, print_result, reader_left, say
 from rigctl.cli.progress import showing_progress
 from rigctl.cli.terminal import on_terminal
 from rigctl.engine.engine import refuse_unattended
@@ -18,6 +19,7 @@ from rigctl.report.junit import write_junit
 from rigctl.results.result import Result
 from rigctl.rig.wiring import Simulation
 from rigctl.sequence.plan import Plan
+from rigctl.stored.syncing import sync_news
 
 
 def check_start(plan: Plan, junit: Path | None) -> None:
@@ -43,7 +45,14 @@ def run_to_end(
         delivered = _deliver(result, as_json, junit)
         for text in engine.station.handed_over():
             complain(text)
+        warn(sync_news(store, plan.rig.sync))
     raise typer.Exit(engine.exit_code or (0 if delivered else BadInput.exit_code))
+
+
+def warn(lines: list[str]) -> None:
+    with contextlib.suppress(OSError):
+        for line in lines:
+            say(line, "yellow", stderr=True)
 
 
 def _deliver(result: Result, as_json: bool, junit: Path | None) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from datetime import date
 
+from db.address import own_file
 from db.location import caution
 from drivers.roles import Role
 from rigctl.errors import InstrumentFault
@@ -41,7 +42,7 @@ def connect(context: Context, plan: Plan, kept_warm: Collection[str] = ()) -> No
         warnings.append(
             "`rigctl stop` cannot find this run, since its claim could not be written. Check the temporary folder."
         )
-    if risk := caution(context.store.path):
+    if risk := caution(own_file(context.store.path)):
         warnings.append(risk)
     if station.custody and (refusal := station.custody.awake.refusal()):
         context.publish(

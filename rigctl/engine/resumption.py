@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import time
 from datetime import datetime
+from pathlib import Path
 
 from db import RunRow, Store
 from rigctl.errors import BadInput
-from rigctl.rig.file import Rig
+from rigctl.rig.file import Rig, load_rig
 from rigctl.sequence.context import Context
 from rigctl.sequence.plan import Plan
 from rigctl.sequence.recorded import RecordedRun
@@ -23,7 +25,8 @@ def plan_to_resume(store: Store, run: RunRow, rewired: Rig | None = None) -> Pla
         raise BadInput(
             f"Run {run.id[:8]} is {run.status}. Only an interrupted or aborted run can be resumed; see `rigctl runs`."
         )
-    plan = stored_plan(store, run)
+    sync = {"sync": rewired.sync if rewired else _sync_now(run)}
+    plan = stored_plan(store, run, sync)
     if rewired is None:
         return plan
     if rewired.simulated != plan.rig.simulated:
@@ -32,7 +35,16 @@ def plan_to_resume(store: Store, run: RunRow, rewired: Rig | None = None) -> Pla
         )
     same = [n for n, spec in plan.rig.written.items() if n in rewired.instruments and not spec.manual]
     ports = {f"instruments.{name}.port": rewired.instruments[name].port for name in same}
-    return stored_plan(store, run, ports)
+    return stored_plan(store, run, ports | sync)
+
+
+def _sync_now(run: RunRow) -> str:
+    """Never the server in the run's copy of the rig file, which may be out of date, or another lab's."""
+    file = Path(run.setup.get("rig_file", ""))
+    try:
+        return load_rig(file).sync if os.path.isfile(file) else ""  # noqa: PTH113 (Path's raises in a closed folder)
+    except BadInput:
+        return ""
 
 
 def time_away(store: Store, run: str) -> float:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib.metadata import version
 
 from db import Recorder, RunRow, Store, StoreError
+from db.address import without_passwords
 from rigctl.results.result import Result
 from rigctl.rig.station import Station
 from rigctl.sequence.plan import Plan
@@ -28,9 +29,9 @@ def begin(store: Store, plan: Plan, station: Station, operator: str) -> Recorder
         operator=operator,
         simulated=station.simulated,
         kind="bench",
-        files={
-            "rig.toml": plan.rig_source.text.encode(),
-            "sequence.toml": plan.sequence_source.text.encode(),
+        files={  # The rig file may have a password in a comment, or in a key that --set replaced.
+            "rig.toml": without_passwords(plan.rig_source.text).encode(),
+            "sequence.toml": without_passwords(plan.sequence_source.text).encode(),
         },
         setup=setup,
     )

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from db import Address
 from rigctl.errors import BadInput
 from rigctl.options.pipe import Fluid, Pipe, quantity
 
@@ -33,7 +33,7 @@ class Duty:
         typer.Option(metavar="QUANTITY", help="Find the flow under this pressure difference or head."),
     ] = None
 
-    def predict(self, pipe: Pipe, fluid: Fluid, db: Path) -> Prediction:
+    def predict(self, pipe: Pipe, fluid: Fluid, db: Address) -> Prediction:
         from rigctl.results.pipes.loss_or_flow import predict_pipe
 
         given, conduit = self._given(), pipe.conduit()

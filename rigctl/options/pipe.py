@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from db import Address
 from rigctl.errors import BadInput
 
 if TYPE_CHECKING:
@@ -129,7 +130,7 @@ class Fluid:
             )
         return constants
 
-    def run(self, db: Path) -> Result | None:
+    def run(self, db: Address) -> Result | None:
         if self.fluid is None:
             if self.curve is not None:
                 raise BadInput("--curve picks one of a run's flow curves. Name the run with --fluid.")
@@ -154,7 +155,7 @@ class Fluid:
                 given["solids_pct"] = solids_pct(self.solids)
         return (stored or Sample()).model_copy(update=given)
 
-    def liquid(self, db: Path, correlation: str | None) -> Liquid:
+    def liquid(self, db: Address, correlation: str | None) -> Liquid:
         """From the constants or the run, or else water."""
         from rigctl.results.fluid.liquid import NO_DENSITY, typed_liquid, water
         from rigctl.results.pipes.run_liquid import run_liquid
@@ -192,7 +193,9 @@ class Gauges:
     ] = None
 
 
-def for_sheet(pipe: Pipe, fluid: Fluid, gauges: Gauges, db: Path) -> tuple[PipeOptions, Curve | None, Result]:
+def for_sheet(
+    pipe: Pipe, fluid: Fluid, gauges: Gauges, db: Address
+) -> tuple[PipeOptions, Curve | None, Result]:
     """What the options say of a sheet, the curve of --fluid, and that run's warnings and simulated mark.
 
     Any part may be missing, since a column may give it.
@@ -227,7 +230,9 @@ def for_sheet(pipe: Pipe, fluid: Fluid, gauges: Gauges, db: Path) -> tuple[PipeO
     return PipeOptions(known, pipe.correlation, gauges.gauge_resolution, curve is not None), curve, marks
 
 
-def reduce_sheet(file: Path, pipe: Pipe, fluid: Fluid, gauges: Gauges, reading: Reading, db: Path) -> Result:
+def reduce_sheet(
+    file: Path, pipe: Pipe, fluid: Fluid, gauges: Gauges, reading: Reading, db: Address
+) -> Result:
     from rigctl.files.results import reduce_file
 
     given, curve, marks = for_sheet(pipe, fluid, gauges, db)

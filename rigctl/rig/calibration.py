@@ -51,11 +51,14 @@ def fit_correction(indicated: Sequence[float], true: Sequence[float]) -> tuple[C
     return line, max(abs(line.apply(x) - y) for x, y in zip(indicated, true, strict=True))
 
 
-def on_record(store: Store, rig: str, instruments: Iterable[str], *, simulated: bool) -> list[Calibration]:
+def on_record(
+    store: Store, rig: str, instruments: Iterable[str], *, simulated: bool, bench_of: str | None = None
+) -> list[Calibration]:
     """The lines and oil checks that were made under these names, newest first."""
     names = set(instruments)
     keys = ("instrument", "kind", "date", "due", "operator", "reference", "passed", "data")
-    rows = (row for row in store.calibrations(rig, simulated=simulated) if row.instrument in names)
+    made = store.calibrations(rig, simulated=simulated, bench_of=bench_of)
+    rows = (row for row in made if row.instrument in names)
     return [
         _with_identity(store, {key: getattr(row, key) for key in keys}) for row in rows if row.kind != "zero"
     ]

@@ -6,8 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from db.address import EXAMPLE, server_at
+from db.errors import StoreError
 from drivers.line import resolve_port
 from drivers.ports import is_modbus_tcp
 from drivers.roles import LineSettings, Role
@@ -62,10 +64,27 @@ class Interlock(Table):
     below: str | float | None = None
 
 
+def _server(text: object) -> str:
+    """No message here repeats the value, which may hold a password."""
+    if text == "":
+        return ""
+    try:
+        server = server_at(text if isinstance(text, str) else "")
+    except StoreError:
+        raise BadInput(f'must be a URL in quotes, like "{EXAMPLE}".') from None
+    if server.secrets:
+        raise BadInput(
+            "holds a password, and the rig file is stored with every run. "
+            "Move the password to PostgreSQL's password file, as docs/server.md shows."
+        )
+    return server.url
+
+
 class Rig(Table):
     name: str = "Bench"
     # `rigctl sim` sets this in the file that it writes, so that results are marked.
     simulated: bool = False
+    sync: Annotated[str, BeforeValidator(_server)] = ""  # The lab's server, to which each run is sent.
     instruments: dict[str, Instrument]
     viscometer: Viscometer | None = None
     spindles: dict[str, Spindle] = Field(default_factory=dict)

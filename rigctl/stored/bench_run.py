@@ -44,10 +44,17 @@ def recompute(store: Store, run: RunRow, changes: Mapping[str, Any]) -> Result:
     return reduce_run(plan, recorded, run, changes.get("excluded", []))
 
 
-def add_revision(store: Store, result: Result, *, who: str, why: str, changes: dict[str, Any]) -> Result:
+def add_revision(
+    store: Store, result: Result, *, who: str, why: str, changes: dict[str, Any], expected: int | None = None
+) -> Result:
     result = against_first(store, result)
     row = store.add_revision(
-        str(result.run), who=who, why=why, changes=changes, result=result.model_dump(mode="json")
+        str(result.run),
+        who=who,
+        why=why,
+        changes=changes,
+        result=result.model_dump(mode="json"),
+        expected=expected,
     )
     return with_added_notes(store, with_revision(result, row))
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
-from db import RunRow, Store
+from db import Address, RunRow, Store
+from db.address import absent
 from rigctl.errors import BadInput, nearest
 from rigctl.progress import tracked
 from rigctl.results.curve_data import Curve
@@ -66,9 +66,9 @@ def _with_findings(result: Result) -> Result:
     return result.model_copy(update={"curves": curves, "warnings": [*result.warnings, *warnings]})
 
 
-def fluid_runs(database: Path, refs: Iterable[str]) -> list[Result]:
+def fluid_runs(database: Address, refs: Iterable[str]) -> list[Result]:
     """The results of the runs that a fluid is taken from, each once."""
-    if not database.is_file():
+    if absent(database):
         raise BadInput(
             f"The fluid is from a stored run, but there is no {database}. Name the database with --db."
         )
@@ -98,13 +98,21 @@ def store_import(
     )
     who = operator or user()
     sample = ", ".join(list(filter(None, samples))[:20])
-    with store.create_run(
-        name=name, sample=sample, operator=who, simulated=simulated, kind="import", files=files, setup=setup
-    ) as recorder:
+    with (
+        store.intake() as intake,
+        intake.create_run(
+            name=name,
+            sample=sample,
+            operator=who,
+            simulated=simulated,
+            kind="import",
+            files=files,
+            setup=setup,
+        ) as recorder,
+    ):
         recorder.finish("completed")
-    return bench_run.add_revision(
-        store, headed(result, store.find_run(recorder.run)), who=who, why="Imported", changes={}
-    )
+        result = headed(result, intake.find_run(recorder.run))
+        return bench_run.add_revision(intake, result, who=who, why="Imported", changes={})
 
 
 def reanalyze(
@@ -152,11 +160,15 @@ def reanalyze(
     result = _compute(store, run, changes)
     idle = [key for key in settings or {} if _changes_nothing(store, run, changes, key, result)]
     result = result.model_copy(update={"warnings": [*map(_IDLE.format, idle), *result.warnings]})
-    if (
-        last is None
-    ):  # An interrupted run never stored its own result, which is what changes are compared with.
-        bench_run.add_revision(store, before, who=run.operator, why="As far as the run came", changes={})
-    return bench_run.add_revision(store, result, who=who or user(), why=why or "Reanalysis", changes=changes)
+    # An interrupted run never stored its own result, which is what changes are compared with.
+    if last is None:
+        bench_run.add_revision(
+            store, before, who=run.operator, why="As far as the run came", changes={}, expected=0
+        )
+    return bench_run.add_revision(
+        store, result, who=who or user(), why=why or "Reanalysis", changes=changes,
+        expected=last.number + 1 if last else 1,
+    )  # fmt: skip
 
 
 def typed_readings(store: Store, ref: str) -> list[Entry]:
@@ -178,7 +190,7 @@ def _changes_nothing(store: Store, run: RunRow, changes: Mapping[str, Any], key:
 
 
 def _newest_lines(store: Store, result: Result) -> dict[str, Any]:
-    made = on_record(store, result.rig, result.instruments, simulated=result.simulated)
+    made = on_record(store, result.rig, result.instruments, simulated=result.simulated, bench_of=result.run)
     lines = corrections(in_force(made, result.instruments))
     if not lines:
         raise BadInput(

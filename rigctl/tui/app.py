@@ -26,7 +26,10 @@ from rigctl.tui.session import SIMULATED_PACE, Session
 from rigctl.tui.widgets.top_bar import PAGES
 
 TICK = 0.1
-HELP = """\
+_MORE_KEYS = """\
+The bottom row shows the keys that work now. ^ means Ctrl.
+Click any of them, or move with the arrow keys and Tab."""
+HELP = f"""\
 F9       STOPS EVERYTHING, from anywhere. So does Ctrl+C.
 
 F2       Bench: live values. Run, zero and tare by hand.
@@ -37,8 +40,17 @@ F6       History: open, chart, certify, correct and export runs.
 Ctrl+T   Light or dark.
 Ctrl+Q   Quit. This stops everything too.
 
-The bottom row shows the keys that work now. ^ means Ctrl.
-Click any of them, or move with the arrow keys and Tab."""
+{_MORE_KEYS}"""
+
+NO_BENCH = "This console reads the lab's server, and has no bench. To run a test, open it without --db."
+DESK_HELP = f"""\
+{NO_BENCH}
+
+F6       History: open, chart, certify, correct and export runs.
+Ctrl+T   Light or dark.
+Ctrl+Q   Quit.
+
+{_MORE_KEYS}"""
 
 
 class Console(BaseConsole):
@@ -78,13 +90,12 @@ class Console(BaseConsole):
         self._signals.enter_context(on_signals(self.session.leave))
         self.session.connect(self.session.rig)
         draft = self._draft
-        self.main = MainScreen(
-            draft or self._first_draft(), self.session.operator, "test" if draft else "bench"
-        )
+        first = "history" if self.session.at_a_desk else "test" if draft else "bench"
+        self.main = MainScreen(draft or self._first_draft(), self.session.operator, first)
         self.push_screen(self.main)
         self.main.call_after_refresh(self._settle)
         self.set_interval(TICK, self.tick)
-        if self.session.rig is None:
+        if self.session.rig is None and not self.session.at_a_desk:
             self._welcome()
 
     def _settle(self) -> None:
@@ -121,17 +132,24 @@ class Console(BaseConsole):
 
     def action_stop(self) -> None:
         self.session.stop()
+        if self.session.at_a_desk:
+            self.tell(
+                "This console has no bench, so NOTHING WAS STOPPED. At the bench, press F9 or type: rigctl stop",
+                well=False,
+            )
         self.tick()
 
     def action_page(self, name: str) -> None:
-        if self.main.is_active:  # A dialog or the set-up must be answered first.
+        if self.session.at_a_desk and name != "history":
+            self.tell(NO_BENCH, well=False)
+        elif self.main.is_active:  # A dialog or the set-up must be answered first.
             self.main.turn_to(name)
 
     def action_start(self) -> None:
         if not self.main.is_active:
             return
-        if self.session.running:
-            self.main.turn_to("run")
+        if self.session.running or self.session.at_a_desk:
+            self.action_page("run")
             return
         test, ended, last = self.main.test, self.main.run.ended, self.session.run
         if self.main.bar.page == "run" and ended.result:
@@ -165,7 +183,9 @@ class Console(BaseConsole):
 
     def action_help(self) -> None:
         if not isinstance(self.screen, Dialog):
-            self.push_screen(Confirm("Keys", HELP, "Close (Enter)", ""))
+            self.push_screen(
+                Confirm("Keys", DESK_HELP if self.session.at_a_desk else HELP, "Close (Enter)", "")
+            )
 
     async def action_quit(self) -> None:
         station = self.session.station

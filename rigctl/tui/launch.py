@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TextIO
 
+from db.address import own_file
 from rigctl.errors import InstrumentFault
 from rigctl.rig.safety.halt import Halt
 from rigctl.rig.safety.signals import on_signals
@@ -23,8 +24,12 @@ _HUNG_UP = 129
 
 def make_console(session: Session, sequence: Path | None = None) -> Console:
     """Raises BadInput for a file that cannot be read. A simulation with no rig file has the example's."""
+    if sequence or session.simulation:
+        own_file(session.db)
     draft = SequenceDraft.read(sequence) if sequence else None
-    if session.rig_file.exists():
+    if session.at_a_desk:
+        session.store.runs(limit=1)  # So that a server's refusal is printed, and the console stays shut.
+    elif session.rig_file.exists():
         session.load(Source.read(session.rig_file))
     elif session.simulation:
         session.load(example("rig.toml"))

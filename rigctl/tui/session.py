@@ -11,7 +11,8 @@ from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
 
-from db import RunRow, Store, StoreError
+from db import Address, RunRow, Store, StoreError
+from db.address import Server, locate, own_file
 from rigctl.engine.by_hand import ByHand
 from rigctl.engine.engine import Engine
 from rigctl.engine.resumption import plan_to_resume
@@ -24,6 +25,7 @@ from rigctl.sequence.plan import Plan, Source
 from rigctl.sequence.wording import span
 from rigctl.stored import bench_run
 from rigctl.stored.listing import user
+from rigctl.tui.courier import Courier
 from rigctl.tui.run_state import RunState
 
 EXPECTED_ERRORS = (RigctlError, StoreError)
@@ -33,15 +35,16 @@ KEPT_WARM = 7200.0  # Seconds for which the bath stays on after a routine test.
 
 class Session:
     def __init__(
-        self, rig_file: Path, db: Path, simulation: Simulation | None = None, operator: str = ""
+        self, rig_file: Path, db: Address, simulation: Simulation | None = None, operator: str = ""
     ) -> None:
-        self.rig_file, self.db, self.simulation = rig_file, db, simulation
+        self.rig_file, self.db, self.simulation = rig_file, locate(db), simulation
         self.operator = operator or user()
         self.source: Source | None = None
         self.rig: Rig | None = None
         self.station: Station | None = None
         self.hand: ByHand | None = None
         self.run: RunState | None = None
+        self.courier: Courier | None = None  # If the rig file names a server.
         self.trouble = ""  # Why there is no station.
         self.busy: dict[str, str] = {}  # What is being done by hand to each instrument.
         self.news: deque[tuple[bool, str]] = deque(maxlen=20)  # Whether it went well, and what happened.
@@ -58,7 +61,12 @@ class Session:
 
     @cached_property
     def store(self) -> Store:
-        return Store(self.db, create=True)
+        return Store(self.db, create=not self.at_a_desk)
+
+    @property
+    def at_a_desk(self) -> bool:
+        """With a server's runs, and so with no bench."""
+        return isinstance(self.db, Server)
 
     @property
     def simulated(self) -> bool:
@@ -72,8 +80,14 @@ class Session:
 
     def load(self, source: Source) -> None:
         """Takes this as the rig file. `connect` opens its ports."""
-        rig, _ = parse_rig(source.text, source.name), self.store
+        own_file(self.db)
+        rig, store = parse_rig(source.text, source.name), self.store
         self.source, self.rig = source, rig
+        if (old := self.courier) and old.server != rig.sync:
+            self.courier = None
+            self._spawn(old.close)
+        if rig.sync and not self.courier:
+            self.courier = Courier(store, rig.sync, lambda: self.running)
 
     def connect(self, rig: Rig | None, then: Callable[[], None] = lambda: None) -> None:
         """Frees the ports and opens those of `rig`, which the set-up uses to try one instrument."""
@@ -211,6 +225,8 @@ class Session:
             failures = station.close() if station else []
             return failures + station.handed_over() if station and station.moving else []
         finally:
+            if self.courier:
+                self.courier.close()
             if "store" in vars(self):
                 self.store.close()
 
@@ -297,6 +313,8 @@ class Session:
                 state.failure = str(error)
             finally:
                 state.over = True
+                if self.courier:
+                    self.courier.send()
 
     def _refuse_if_busy(self) -> None:
         if self.running:

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from sqlalchemy import create_engine
 
-from db import Store, StoreError, database, migrations, tables
+from db import Store, StoreError, migrations, sqlite, tables
 from tests.db.runs import begin, everything, finished, program, weigh
 
 
@@ -109,7 +109,7 @@ def test_another_programs_unfinished_log_is_not_folded_in(tmp_path):
 
 
 def test_damage_deep_in_a_large_database_is_reported_when_met(path, monkeypatch):
-    monkeypatch.setattr(database, "FULL_CHECK_BYTES", 0)
+    monkeypatch.setattr(sqlite, "FULL_CHECK_BYTES", 0)
     SPOILERS["bad middle"][0](path)
     with Store(path) as store:
         with pytest.raises(StoreError, match="damaged"):
@@ -154,7 +154,7 @@ def test_the_record_cannot_be_rewritten(path, table):
 
 
 def test_commits_are_durable(path):
-    opened = database.Database(path, create=False)
+    opened = sqlite.File(path, create=False)
     with opened.writing() as connection:
         settings = [
             connection.exec_driver_sql(f"PRAGMA {name}").scalar() for name in ("journal_mode", "synchronous")

@@ -4,7 +4,7 @@ from contextlib import closing
 
 import pytest
 
-from db import Store, StoreError, WriteFailed, database, run_file
+from db import Store, StoreError, WriteFailed, run_file, sqlite_connection
 from tests.db.runs import begin, finished, program, weigh
 from tests.processes import python_of
 from tests.windows.outside import WINDOWS
@@ -89,7 +89,7 @@ def test_a_full_disk_is_reported_at_once_and_nothing_is_lost_when_it_clears(stor
 
 
 def test_a_database_that_stays_locked_is_a_failure_and_blocks_no_reading(tmp_path, monkeypatch):
-    monkeypatch.setattr(database, "BUSY_SECONDS", 0.01)
+    monkeypatch.setattr(sqlite_connection, "BUSY_SECONDS", 0.01)
     with Store(tmp_path / "a.db", create=True) as store, begin(store) as recorder:
         with closing(sqlite3.connect(store.path)) as other:
             other.execute("BEGIN IMMEDIATE")

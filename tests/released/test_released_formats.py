@@ -49,7 +49,7 @@ def test_an_exported_run_loads_with_all_its_readings(stored, tmp_path):
 def test_a_format_1_database_is_whole_searchable_and_untouched_if_read_only(tmp_path, monkeypatch, writable):
     path = shutil.copy(HERE / "format-1.sqlite", tmp_path / "rigctl.db")
     before = rows_of(path)
-    monkeypatch.setattr("db.database.os.access", lambda file, _: writable or file != path)
+    monkeypatch.setattr("db.sqlite.os.access", lambda file, _: writable or file != path)
     with Store(path) as store:
         last = store.find_run("last")
         assert last in store.runs(f"{last.sample} {last.operator} simulated")

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from rigctl.cli.options.common import DB, Database, Json
+from rigctl.cli.options.common import DB, BenchDatabase, Json
 
 
 def command(
     file: Annotated[Path, typer.Argument(help="The copy to write. It must not exist yet.")],
-    database: Database = DB,
+    database: BenchDatabase = DB,
     as_json: Json = False,
 ) -> None:
     """Write a checked copy of the database, even during a run."""

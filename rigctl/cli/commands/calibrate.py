@@ -29,7 +29,7 @@ def command(
     ] = None,
     operator: options.Operator = "",
     rig: options.RigFile = options.RIG,
-    db: options.Database = options.DB,
+    db: options.BenchDatabase = options.DB,
     yes: options.Yes = False,
     simulate: options.Simulate = False,
     sim_fluid: options.SimFluid = None,

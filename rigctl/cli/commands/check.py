@@ -9,7 +9,7 @@ from rigctl.cli.options import common as options
 def command(
     sequence: Annotated[Path | None, typer.Argument(help="A sequence to check against the rig.")] = None,
     rig: options.RigFile = options.RIG,
-    db: options.Database = options.DB,
+    db: options.BenchDatabase = options.DB,
     settings: options.Settings = None,
     files_only: Annotated[bool, typer.Option("--files-only", help="Open no port.")] = False,
     simulate: options.Simulate = False,

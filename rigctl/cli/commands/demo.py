@@ -10,7 +10,9 @@ def command(
     out: Annotated[Path, typer.Option(help="The folder for its files, database and report.")] = Path(
         "rigctl-demo"
     ),
-    db: Annotated[Path | None, typer.Option(help="The database, if not the one in that folder.")] = None,
+    db: Annotated[
+        str | None, typer.Option(metavar="FILE", help="The database, if not the one in that folder.")
+    ] = None,
     sim_fluid: options.SimFluid = None,
     seed: options.Seed = 0,
     simulate: Annotated[bool, typer.Option("--simulate", hidden=True)] = True,
@@ -18,6 +20,7 @@ def command(
 ) -> None:
     """Run a whole test on the simulated bench, with no questions asked."""
     from db import Store
+    from db.address import own_file
     from rigctl.api.bench import engine_for
     from rigctl.cli.output import print_result, say
     from rigctl.cli.progress import showing_progress
@@ -27,11 +30,11 @@ def command(
     from rigctl.sequence.events import Prompt
     from rigctl.sequence.plan import Source, make_plan
 
+    database, report = own_file(db or out / "rigctl.db"), out / "report.html"
     names = ["rig.toml", "sequence.toml"]
     copy_examples(out, names)
     rig, sequence = (Source(name, (EXAMPLES / name).read_text("utf-8")) for name in names)
     plan = make_plan(rig, sequence)
-    database, report = db or out / "rigctl.db", out / "report.html"
     with (
         Store(database, create=True) as store,
         engine_for(plan, store, Simulation(sim_fluid, seed)) as engine,

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from db import Address
 from rigctl.cli.options import common as options
 from rigctl.cli.options.groups import with_groups
 from rigctl.errors import BadInput
@@ -60,7 +61,7 @@ def command(
     print_result(result.model_copy(update={"notes": [*read.notes, *result.notes]}), as_json)
 
 
-def _load_archive(file: Path, db: Path, as_json: bool) -> None:
+def _load_archive(file: Path, db: Address, as_json: bool) -> None:
     from db import Store
     from rigctl.cli.output import print_result
     from rigctl.stored.history import result_of

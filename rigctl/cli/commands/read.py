@@ -6,7 +6,7 @@ from rigctl.cli.options import common as options
 def command(
     instrument: options.InstrumentName,
     rig: options.RigFile = options.RIG,
-    db: options.Database = options.DB,
+    db: options.BenchDatabase = options.DB,
     simulate: options.Simulate = False,
     sim_fluid: options.SimFluid = None,
     seed: options.Seed = 0,

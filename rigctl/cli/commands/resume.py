@@ -11,7 +11,7 @@ def command(
     rig: Annotated[
         Path | None, typer.Option(help="Take the ports from this rig file, if they have changed.")
     ] = None,
-    db: options.Database = options.DB,
+    db: options.BenchDatabase = options.DB,
     yes: options.Yes = False,
     operator: options.Operator = "",
     junit: options.Junit = None,
@@ -22,13 +22,14 @@ def command(
 ) -> None:
     """Go on with an interrupted or aborted run, from its first unfinished point."""
     from db import Store
+    from db.address import own_file
     from rigctl.cli.running import check_start, run_to_end
     from rigctl.engine.resumption import plan_to_resume
     from rigctl.errors import BadInput
     from rigctl.rig.file import load_rig
     from rigctl.stored.bench_run import stored_simulation
 
-    with Store(db) as store:
+    with Store(own_file(db)) as store:
         row = store.find_run(run)
         plan = plan_to_resume(store, row, load_rig(rig) if rig else None)
         if simulate and stored_simulation(row) is None:

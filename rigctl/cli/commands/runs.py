@@ -17,12 +17,13 @@ def command(
 ) -> None:
     """List the stored runs, newest first."""
     from db import Store
+    from db.address import absent
     from rigctl.cli.output import print_json, print_table, say
     from rigctl.report.verdicts import brief, local_time, named_amount, verdict_words
     from rigctl.stored.listing import listed, verdicts_of
 
     found = []
-    if database.exists():
+    if not absent(database):
         with Store(database) as store:
             found = store.runs(search, limit + 1)
     runs = found[:limit]

@@ -1,5 +1,4 @@
 import threading
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -17,7 +16,7 @@ def command(
     everything: Annotated[
         bool, typer.Option("--all", help="Stop every live run on this computer too.")
     ] = False,
-    db: Annotated[Path, typer.Option(hidden=True)] = options.DB,
+    db: Annotated[str, typer.Option(hidden=True)] = options.DB,
     simulate: options.Simulate = False,
     as_json: options.Json = False,
 ) -> None:

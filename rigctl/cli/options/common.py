@@ -6,10 +6,13 @@ from typing import Annotated
 import typer
 
 RIG = Path("rig.toml")
-DB = Path("rigctl.db")
+DB = "rigctl.db"
 
 RigFile = Annotated[Path, typer.Option("--rig", help="The rig file.")]
-Database = Annotated[Path, typer.Option("--db", help="The database.")]
+Database = Annotated[
+    str, typer.Option("--db", metavar="FILE|URL", help="The database: a file, or postgresql://…")
+]
+BenchDatabase = Annotated[str, typer.Option("--db", metavar="FILE", help="The bench's own database.")]
 Simulate = Annotated[bool, typer.Option("--simulate", help="Use the simulated bench, not the instruments.")]
 Seed = Annotated[int, typer.Option(help="Seed of the simulated bench's noise.")]
 SimFluid = Annotated[

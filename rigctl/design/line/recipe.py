@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
+from db import Address
 from rigctl.design.line_case import FluidCase
 from rigctl.errors import BadInput
 from rigctl.results.fluid.liquid import Liquid, Recipe, typed_liquid, water
@@ -13,7 +13,7 @@ from rigctl.results.fluid.published import MATERIALS
 from rigctl.results.record import Sample
 
 
-def recipe(case: FluidCase, database: Path) -> Recipe:
+def recipe(case: FluidCase, database: Address) -> Recipe:
     """`database` is opened only for a fluid from stored runs."""
     described = _described(case, database)
 
@@ -32,7 +32,7 @@ def recipe(case: FluidCase, database: Path) -> Recipe:
     return at
 
 
-def _described(case: FluidCase, database: Path) -> Recipe:
+def _described(case: FluidCase, database: Address) -> Recipe:
     if case.material in MATERIALS:
         return MATERIALS[case.material]
     if case.run or case.runs:

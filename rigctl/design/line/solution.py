@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import numpy as np
 from pydantic import Field
 
+from db import Address
 from rigctl.design.case import NoAnswer, finite_numbers
 from rigctl.design.line.duty import Duty, find_duty, given_flow
 from rigctl.design.line.interval import Intervals, has_interval, intervals
@@ -79,7 +78,7 @@ class Line(Intervals):
     warnings: list[str] = Field(default_factory=list)
 
 
-def solve(case: LineCase, database: Path = Path("rigctl.db")) -> Line:
+def solve(case: LineCase, database: Address = "rigctl.db") -> Line:
     """`database` is opened only for a fluid from stored runs."""
     make = recipe(case.fluid, database)
     with finite_numbers():

@@ -16,7 +16,9 @@ from db import RunRow
 from rigctl.report.verdicts import local_time, named_amount
 from rigctl.stored.history import result_of
 from rigctl.stored.listing import verdicts_of
+from rigctl.stored.syncing import waiting
 from rigctl.tui.dialogs import result_forms
+from rigctl.tui.dialogs.common import Confirm
 from rigctl.tui.pages.stored_run import StoredRunPage
 from rigctl.tui.widgets.inputs import Entry
 from rigctl.tui.widgets.plot_drawing import MARKS
@@ -67,6 +69,8 @@ class HistoryPage(StoredRunPage):
         Binding("p", "certificate", "Certificate"),
         Binding("n", "note", "Note"),
         Binding("u", "resume", "Resume"),
+        Binding("s", "send", "Send"),
+        Binding("r", "refresh_list", "Refresh"),
         Binding("slash", "search", "Search", key_display="/"),
     ]
 
@@ -75,13 +79,15 @@ class HistoryPage(StoredRunPage):
         self.search = Entry(placeholder="Search by product, batch, verdict, operator, date or note")
         self.headings, self.table = StaticText(id="headings"), Runs(compact=True)
         self._widths: dict[str, int] = {}
-        self.count = StaticText(id="count")
+        self.count, self.server = StaticText(id="count"), StaticText(id="server")
+        self.server.display = False
+        self._unsent: set[str] = set()
         self.runs: list[RunRow] = []
         self.marked: list[str] = []
         self._more, self._listed_at, self._running_then = False, 0, False
 
     def compose(self) -> ComposeResult:
-        yield from (self.search, self.headings, self.table, self.count)
+        yield from (self.search, self.headings, self.table, self.server, self.count)
 
     def enter(self) -> None:
         self.screen.set_focus(self.table)
@@ -92,6 +98,24 @@ class HistoryPage(StoredRunPage):
         if self._running_then != self.session.running:
             self._running_then = self.session.running
             self.fetch()
+        self._follow_server()
+
+    def _follow_server(self) -> None:
+        courier = self.session.courier
+        self.server.display = courier is not None
+        if (unsent := set(courier.backlog.runs if courier else ())) != self._unsent:
+            self._unsent = unsent
+            self._list(self.runs, afresh=True)
+        if courier is None:
+            return
+        backlog = courier.backlog
+        state = "Sending…" if courier.sending else backlog.failure and f"! {backlog.failure}"
+        where = "the server" if state.startswith("!") else courier.server  # A failure names it.
+        line = f"{'↑ ' * bool(backlog.runs)}{waiting(backlog)} for {where}. {state}"
+        self.server.show(line, "trouble" if backlog.failure else "")
+        if (news := courier.untold) and self.screen.is_active and not self.session.running:
+            courier.told(news)
+            self.app.push_screen(Confirm("The server", "\n\n".join(news), "Close (Enter)", ""))
 
     def on_resize(self) -> None:
         if self._listed_at != self.app.size.width:
@@ -134,7 +158,7 @@ class HistoryPage(StoredRunPage):
         verdict, first = verdicts_of(run)
         status = "FAILED" if run.status == "failed" else verdict.upper() if verdict else run.status
         cells = {
-            "": "✔" if run.id in self.marked else " ",
+            "": "✔" if run.id in self.marked else "↑" if run.id in self._unsent else " ",
             "Started": local_time(run.started),
             "Sample": run.sample,
         }
@@ -158,9 +182,8 @@ class HistoryPage(StoredRunPage):
 
     def _count(self) -> None:
         if not self.runs:
-            self.count.show(
-                "No run matches." if self.search.value else "No runs are stored yet. F3 prepares a test."
-            )
+            none = "No runs are stored yet." + " F3 prepares a test." * (not self.session.at_a_desk)
+            self.count.show("No run matches." if self.search.value else none)
             return
         listed = f"The newest {len(self.runs)}; scroll for more" if self._more else f"Runs: {len(self.runs)}"
         listed += f" · marked: {len(self.marked)}" if self.marked else ""
@@ -180,13 +203,25 @@ class HistoryPage(StoredRunPage):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool | None:
         run = self.run
+        if action == "send":
+            return bool((courier := self.session.courier) and (courier.backlog or courier.backlog.failure))
+        if action == "refresh_list":
+            return self.session.at_a_desk
         if action == "resume":
-            return bool(run and run.kind == "bench" and run.status in ("aborted", "interrupted"))
+            cut_short = run and run.kind == "bench" and run.status in ("aborted", "interrupted")
+            return bool(cut_short) and not self.session.at_a_desk
         if action in ("chart", "certificate"):
             return bool(run and (run.outcome or run.verdict) and run.status in ("completed", "failed"))
         if action == "overlay":
             return len(self.marked) > 1 or None
         return action == "search" or run is not None
+
+    def action_send(self) -> None:
+        assert self.session.courier
+        self.session.courier.send()
+
+    def action_refresh_list(self) -> None:
+        self.fetch()
 
     def action_search(self) -> None:
         self.search.focus()

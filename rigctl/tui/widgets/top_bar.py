@@ -6,6 +6,8 @@ from textual import events
 from textual.content import Content
 
 from rigctl.sequence.wording import span
+from rigctl.stored.syncing import counted
+from rigctl.tui.courier import Courier
 from rigctl.tui.live_values import slowing
 from rigctl.tui.session import Session
 from rigctl.tui.widgets.key_buttons import Key, KeyButtons
@@ -25,6 +27,8 @@ _TONES = {
 def state_of(session: Session) -> tuple[str, str]:
     """The bench in one line, gravest news first, and the tone to say it in."""
     station, run = session.station, session.run
+    if session.at_a_desk:
+        return f"No bench · The runs on {session.db}", ""
     if station is None:
         return ("✖ NOT CONNECTED", "bad") if session.trouble else ("No instruments are connected", "")
     ramping = slowing(station)
@@ -51,7 +55,17 @@ def state_of(session: Session) -> tuple[str, str]:
             [lost, on or "Nothing is on", station.rig.name],
             "bad" if lost else "notice" if on else "",
         )
-    return " · ".join(filter(None, parts)).replace("\n", " "), tone
+    return " · ".join(filter(None, [*parts, _unsent(session.courier)])).replace("\n", " "), tone
+
+
+def _unsent(courier: Courier | None) -> str:
+    if courier is None:
+        return ""
+    backlog = courier.backlog
+    if courier.untold or (backlog.failure and not backlog):
+        return "! See F6 about the server"
+    what = counted(len(backlog.runs)) or counted(0, backlog.calibrations)
+    return what and (f"! {what} not sent (F6)" if backlog.failure else f"↑ {what} to send")
 
 
 class TopBar(KeyButtons):
@@ -68,7 +82,9 @@ class TopBar(KeyButtons):
     def tick(self) -> None:
         if self.page:
             pages = [
-                Key(key, key.upper(), name.title(), chosen=name == self.page) for name, key in PAGES.items()
+                Key(key, key.upper(), name.title(), chosen=name == self.page)
+                for name, key in PAGES.items()
+                if name == "history" or not self._session.at_a_desk
             ]
             self.show([Key("f1", "F1", "Help"), *pages, Key("ctrl+q", "^Q", "Quit")])
         if (now := (state_of(self._session), self._session.simulated)) != (self._state, self._simulated):
@@ -81,7 +97,9 @@ class TopBar(KeyButtons):
 
     def render(self) -> Content:
         (width, height), (state, tone) = self.size, self._state
-        buttons = [*([("SIMULATED", _YELLOW)] if self._simulated else []), ("■ F9 STOP", _RED)]
+        buttons = [("SIMULATED", _YELLOW)] * self._simulated + [("■ F9 STOP", _RED)] * (
+            not self._session.at_a_desk
+        )
         spare, keys, rows = max(width - len(buttons) * self._button_width, 0), self.lines(width), []
         for y in range(height - 1):
             middle = y == (height - 1) // 2

@@ -1,0 +1,1 @@
+"""Sending a bench's runs and calibrations to a lab's server."""
