@@ -20,7 +20,7 @@ pytest: .venv/dev
 	$(BIN)/pytest --numprocesses 4 --dist worksteal
 
 # The tests under Wine. Some of them: make test-windows ONLY=tests/drivers
-test-windows: $(BIN)/uv
+test-windows: .venv/dev
 	$(BIN)/python -m tests.windows --numprocesses 4 --dist worksteal --timeout 600 -ra $(ONLY)
 
 lint: .venv/dev

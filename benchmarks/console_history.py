@@ -11,8 +11,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.large_database import READINGS_EACH, RIGCTL, RUNS, TARGET, add_older_runs, seconds
-from db import Store
+from benchmarks._runs import bench_of_copies, seconds
+from benchmarks.large_database import READINGS_EACH, RUNS, TARGET
 from rigctl.tui.launch import make_console
 from rigctl.tui.session import Session
 
@@ -54,13 +54,11 @@ async def time_history(folder: Path) -> dict[str, float]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         small, large = Path(name), Path(name, "large")
-        seconds(small, *RIGCTL, "init")
-        seconds(small, *RIGCTL, "run", "sequence.toml", "--simulate", "--yes")
+        seconds(small, "init")
+        seconds(small, "run", "sequence.toml", "--simulate", "--yes")
         (small / "rig.toml").unlink()  # Its ports are not to be opened.
         large.mkdir()
-        with Store(small / "rigctl.db") as store:
-            store.backup(large / "rigctl.db")
-        add_older_runs(large / "rigctl.db")
+        bench_of_copies(small / "rigctl.db", large / "rigctl.db", RUNS, READINGS_EACH, wire=0)
         empty, full = (asyncio.run(time_history(folder)) for folder in (small, large))
     print(f"{RUNS:,} more runs and {RUNS * READINGS_EACH:,} more readings")
     print(f"{f'Best of {ROUNDS}':<26}{'one run':>10}{'large':>10}{'ratio':>7}  target {TARGET}")

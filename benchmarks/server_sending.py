@@ -45,6 +45,12 @@ def from_files(url: str, folder: Path, form: str) -> None:
     subprocess.run([programs() / "psql", url, *options, *copies], cwd=folder, check=True)
 
 
+def with_no_indexes(url: str, folder: Path, cluster: Cluster) -> None:
+    likes = "; ".join(f"CREATE TABLE bare.{table.name} (LIKE {table.name})" for table in SENT)
+    cluster.sql(url, f"CREATE SCHEMA bare; {likes}")
+    from_files(f"{url}?options=-csearch_path%3Dbare", folder, "binary")
+
+
 def from_memory(url: str, rows: dict[str, tuple[list[int], list[tuple[object, ...]]]]) -> None:
     with psycopg.connect(url) as connection:
         for name, (types, all_rows) in rows.items():
@@ -68,6 +74,7 @@ def compare(cluster: Cluster, label: str, file: Path) -> None:
             "psycopg's COPY, rows in memory": lambda url: from_memory(url, rows),
             "psql's COPY, a text file": lambda url: from_files(url, file.parent, "text"),
             "psql's COPY, a binary file": lambda url: from_files(url, file.parent, "binary"),
+            "the same, with no keys or indexes": lambda url: with_no_indexes(url, file.parent, cluster),
         }
         rounds = [[timed(way, empty()) for way in ways.values()] for _ in range(ROUNDS)]
         again = timed(bench.sync, first)
@@ -79,7 +86,7 @@ def compare(cluster: Cluster, label: str, file: Path) -> None:
         verdict = f"sync is {ratio:.2f} as fast: {'holds' if ratio >= TARGET else 'MISSED'}" * (
             name != "sync"
         )
-        print(f"  {name:<32}{seconds:>6.2f} s{count / seconds:>10,.0f} rows/s  {verdict}", flush=True)
+        print(f"  {name:<35}{seconds:>6.2f} s{count / seconds:>10,.0f} rows/s  {verdict}", flush=True)
 
 
 def long_run(file: Path, readings: int) -> None:

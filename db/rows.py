@@ -127,5 +127,5 @@ class Backlog:
     failure: str  # Of the last sync in the background, unless one has worked since.
     untold: list[str]  # What such syncs have to tell, and nobody has seen.
 
-    def __len__(self) -> int:
-        return len(self.runs) + self.calibrations
+    def __bool__(self) -> bool:
+        return bool(self.runs or self.calibrations)

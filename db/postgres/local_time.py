@@ -7,7 +7,7 @@ from bisect import bisect_left
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
-from sqlalchemy import ColumnElement, DateTime, Interval, Text, cast, func, literal
+from sqlalchemy import ColumnElement, DateTime, Interval, Text, cast, func, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY
 
 _WEEK, _YEAR = 7 * 86400, 366 * 86400
@@ -32,5 +32,5 @@ def local_time(date: ColumnElement[str]) -> ColumnElement[str]:
     starts = [datetime.fromtimestamp(moment, UTC).strftime("%Y-%m-%dT%H:%M:%S") for moment in changes]
     offsets = [timedelta(seconds=_offset(moment)) for moment in (_SINCE, *changes)]
     period = func.width_bucket(date, literal(["", *starts], ARRAY(Text)))
-    offset = cast(literal(offsets, ARRAY(Interval)), ARRAY(Interval))[period]
+    offset = select(literal(offsets, ARRAY(Interval))).scalar_subquery()[period]
     return cast(cast(func.left(date, 19), DateTime) + offset, Text)

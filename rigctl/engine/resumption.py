@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -25,17 +26,20 @@ def plan_to_resume(store: Store, run: RunRow, rewired: Rig | None = None) -> Pla
         raise BadInput(
             f"Run {run.id[:8]} is {run.status}. Only an interrupted or aborted run can be resumed; see `rigctl runs`."
         )
-    sync = {"sync": rewired.sync if rewired else _sync_now(run)}
-    plan = stored_plan(store, run, sync)
+    plan = stored_plan(store, run)
     if rewired is None:
-        return plan
+        return _sent_to(plan, _sync_now(run))
     if rewired.simulated != plan.rig.simulated:
         raise BadInput(
             f"Run {run.id[:8]} cannot mix simulated and real readings. Give the rig file that it used."
         )
     same = [n for n, spec in plan.rig.written.items() if n in rewired.instruments and not spec.manual]
     ports = {f"instruments.{name}.port": rewired.instruments[name].port for name in same}
-    return stored_plan(store, run, ports | sync)
+    return _sent_to(stored_plan(store, run, ports), rewired.sync)
+
+
+def _sent_to(plan: Plan, server: str) -> Plan:
+    return replace(plan, rig=plan.rig.model_copy(update={"sync": server}))
 
 
 def _sync_now(run: RunRow) -> str:

@@ -33,7 +33,7 @@ def start(store: Store, server: str) -> subprocess.Popen[bytes] | None:
 
 def main(file: str, server: str) -> None:
     if sys.platform != "win32":
-        os.nice(10)  # The next run may have begun.
+        os.nice(5)  # The next run may have begun.
     with suppress(StoreError), Store(file) as store:
         store.sync(server, unattended=True)
 

@@ -11,12 +11,14 @@ def counted(runs: int, calibrations: int = 0) -> str:
     return " and ".join(f"{count:,} {thing}{'s' * (count != 1)}" for count, thing in parts if count)
 
 
+def unsent(backlog: Backlog) -> str:
+    """Nearly every run brings a zero, so calibrations are counted only when they are all that there is."""
+    return counted(len(backlog.runs)) or counted(0, backlog.calibrations)
+
+
 def waiting(backlog: Backlog) -> str:
-    if not backlog:
-        return "Nothing is waiting"
-    return (
-        f"{counted(len(backlog.runs), backlog.calibrations)} {'is' if len(backlog) == 1 else 'are'} waiting"
-    )
+    verb = "are" if (len(backlog.runs) or backlog.calibrations) > 1 else "is"
+    return f"{unsent(backlog) or 'Nothing'} {verb} waiting"
 
 
 def sync(store: Store, server: Address) -> Synced:

@@ -137,12 +137,24 @@ def own_bytecode():
         clear()
 
 
+@contextlib.contextmanager
+def lent_to_wine():
+    """Linux's PostgreSQL, if it is installed, stands in for the lab's server."""
+    from tests import postgres
+
+    with contextlib.ExitStack() as stack:
+        if postgres.programs():
+            cluster = stack.enter_context(postgres.OwnCluster(*postgres.AWKWARD))
+            ENVIRONMENT[postgres.LENT] = f"{cluster.port} {cluster.password}"
+        yield
+
+
 def main(arguments):
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that Wine is ended too.
     find_programs()
     with own_bytecode(), wine_running():
         set_up()
-        with serving_adapters(PREFIX / "drive_c" / "adapters", DEVICES):
+        with serving_adapters(PREFIX / "drive_c" / "adapters", DEVICES), lent_to_wine():
             return wine(VENV / "Scripts" / "python.exe", "-m", "pytest", *arguments)
 
 

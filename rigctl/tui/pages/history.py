@@ -109,9 +109,9 @@ class HistoryPage(StoredRunPage):
         if courier is None:
             return
         backlog = courier.backlog
-        state = "Sending…" if courier.sending else backlog.failure and f"! {backlog.failure}"
-        where = "the server" if state.startswith("!") else courier.server  # A failure names it.
-        line = f"{'↑ ' * bool(backlog.runs)}{waiting(backlog)} for {where}. {state}"
+        state = "Sending…" if courier.sending else backlog.failure
+        where = "the server" if backlog.failure else courier.server  # A failure names it.
+        line = f"{'↑ ' * bool(backlog.runs)}{waiting(backlog)} for {where}.\n{state}".strip()
         self.server.show(line, "trouble" if backlog.failure else "")
         if (news := courier.untold) and self.screen.is_active and not self.session.running:
             courier.told(news)

@@ -6,7 +6,7 @@ from textual import events
 from textual.content import Content
 
 from rigctl.sequence.wording import span
-from rigctl.stored.syncing import counted
+from rigctl.stored.syncing import unsent
 from rigctl.tui.courier import Courier
 from rigctl.tui.live_values import slowing
 from rigctl.tui.session import Session
@@ -55,16 +55,16 @@ def state_of(session: Session) -> tuple[str, str]:
             [lost, on or "Nothing is on", station.rig.name],
             "bad" if lost else "notice" if on else "",
         )
-    return " · ".join(filter(None, [*parts, _unsent(session.courier)])).replace("\n", " "), tone
+    return " · ".join(filter(None, [*parts, _for_the_server(session.courier)])).replace("\n", " "), tone
 
 
-def _unsent(courier: Courier | None) -> str:
+def _for_the_server(courier: Courier | None) -> str:
     if courier is None:
         return ""
     backlog = courier.backlog
     if courier.untold or (backlog.failure and not backlog):
         return "! See F6 about the server"
-    what = counted(len(backlog.runs)) or counted(0, backlog.calibrations)
+    what = unsent(backlog)
     return what and (f"! {what} not sent (F6)" if backlog.failure else f"↑ {what} to send")
 
 

@@ -1,0 +1,215 @@
+"""Commands give the same at a desk as at the bench."""
+
+import contextlib
+import json
+import os
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+
+import rigctl
+from db import Store
+from rigctl.cli import main
+from rigctl.engine.resumption import plan_to_resume
+from tests.db.runs import finished
+from tests.postgres import free_port
+from tests.server.helpers import Cable, assert_all_there, until
+
+PIPE = "--diameter 25mm --length 10m --velocity 0.2m/s"
+READERS = [
+    "runs --json", "runs", "runs --search shampoo --limit 2 --json", "runs --search simulated --json",
+    "runs --search 2 --json", "runs --search % --json", "show last --json", "show last --budget",
+    "show last --revisions", "show last --compare 0", "show last --revision 99999999999999999999 --json",
+    "chart shampoo --json", "chart Shampo", f"predict {PIPE} --fluid last --json", "design line duty.toml --json",
+    "plan --diameter 200mm --velocity 1m/s --fluid last --json", "trend SLURRY --json", "show ffffff",
+]  # fmt: skip
+WRITERS = [
+    "export last --out a.csv --what readings", "export last --out a.csv --what wire", "export last --out a.json",
+    "export last --out a.rigrun", "export --search shampoo --out a.csv --what summary",
+]  # fmt: skip
+
+
+@pytest.fixture(scope="session")
+def _a_days_work(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("day")
+    rows = [
+        f"{c},{t},{rate},{c**3 * rate**0.5 / (400 + 9 * t)}"
+        for c in (3, 5, 7)
+        for t in (5, 25)
+        for rate in (10, 20, 50, 100)
+    ]
+    (folder / "series.csv").write_text(
+        "\n".join(["solids (%),temperature (degC),shear rate (1/s),shear stress (Pa)", *rows])
+    )
+    with contextlib.chdir(folder):
+        for command in (
+            "init",
+            "import series.csv --name Slurry",
+            *(f"run shampoo.toml --batch B{n} --seed {n} --simulate --yes" for n in (1, 2, 3)),
+            "run sequence.toml --simulate --yes",
+            "reanalyze last --exclude 1.2",
+            "note last Foamy",
+        ):
+            assert main(command.split()) in (0, 1)
+    return folder
+
+
+@pytest.fixture
+def day(_a_days_work, tmp_path, cli):
+    shutil.copytree(_a_days_work, tmp_path, dirs_exist_ok=True)
+
+
+def with_sync(url):
+    (rig := Path("rig.toml")).write_text(f'sync = "{url}"\n{rig.read_text("utf-8")}', "utf-8")
+
+
+def test_every_reader_gives_the_same_from_the_server(day, cli, url):
+    assert cli("sync", url).out == f"Sent 5 runs and 4 calibrations to {url}.\n"
+    slurry = cli("runs", "--search", "slurry", "--json").json[0]["run"]
+    for command in READERS:
+        words = command.replace("SLURRY", slurry).split()
+        here, there = cli(*words), cli(*words, "--db", url)
+        assert (there.code, there.out, there.err.replace(url, "rigctl.db")) == (here.code, here.out, here.err)
+        assert (here.code != 0) == any(odd in command for odd in ("Shampo", "ffffff", "9999")), command
+    for command in WRITERS:
+        written = []
+        for db in ("rigctl.db", url):
+            assert cli(*command.split(), "--db", db).code == 0
+            (file,) = Path().glob("a.*")
+            written.append(file.read_bytes())
+            file.unlink()
+        assert written[0] == written[1], command
+
+
+def test_a_reanalysis_on_the_server_gives_the_benchs_numbers(day, cli, url):
+    cli("sync", url)
+    change = ("reanalyze", "last", "--set", "pipes.smooth.diameter=12.9 mm", "--json")
+    here, there = cli(*change).json, cli(*change, "--db", url).json
+    assert here.pop("revision")["number"] == there.pop("revision")["number"] == 2
+    assert here == there
+    told = cli("sync", url)
+    assert told.code == 0 and "revised in two places" in told.out
+    assert "revised in two places" in " ".join(cli("show", "last", "--db", url).out.split())
+
+
+def test_the_latest_calibrations_are_those_of_the_runs_own_bench(day, cli, url):
+    for db, reading in (("rigctl.db", "1.01 bar"), ("other.db", "0.99 bar")):
+        points = ("--at", "0 bar = 0 bar", "--at", f"1 bar = {reading}")
+        assert cli("calibrate", "dp", *points, "--simulate", "--db", db).code in (0, 1)
+        cli("sync", url, "--db", db)
+    run = cli("runs", "--search", "foamy", "--json").json[0]["run"]
+    here, there = (
+        cli("reanalyze", run, "--latest-calibrations", "--json", "--db", db).json for db in ("rigctl.db", url)
+    )
+    assert here["revision"]["changes"] == there["revision"]["changes"]
+    assert any("dp.gain = 0.990" in change for change in there["revision"]["changes"])
+
+
+def test_python_takes_a_url_and_a_sheet_can_be_imported_there(day, cli, url):
+    assert len(rigctl.sync(url).sent) == 5
+    assert rigctl.load(db=url) == rigctl.load()
+    assert rigctl.table("summary", db=url) == rigctl.table("summary")
+    keys = {"fluid": "last", "diameter": "25 mm", "length": "10 m", "velocity": "0.2 m/s"}
+    assert rigctl.predict(db=url, **keys) == rigctl.predict(**keys)
+    imported = cli("import", "flow-curve.csv", "--db", url, "--json").json
+    rigctl.note(imported["run"], "From the desk", db=url)
+    assert [row["run"] for row in rigctl.runs("desk imported", db=url)] == [imported["run"]]
+    assert "pg_dump" in cli("backup", "copy.db", "--db", url).err
+
+
+def test_a_password_in_the_url_works_and_is_kept_nowhere(day, cli, url, cluster, monkeypatch):
+    monkeypatch.delenv("PGPASSWORD")
+    secret, said = url.replace("@", f":{cluster.password}@"), []
+    for words in (
+        ["sync", secret],
+        *([*c.split(), f"--db={secret}"] for c in ("report last --out r.html", "note last x")),
+    ):
+        said.append(cli(*words))
+        assert said[-1].code == 0
+    said += [
+        cli("show", "ffffff", "--db", secret),
+        cli("runs", "--db", f"{url}?password={cluster.password}x"),
+    ]
+    assert "refused this user" in said[-1].err and "no password supplied" in cli("runs", "--db", url).err
+    assert len(rigctl.runs(db=secret)) == 5
+    everywhere = [repr(said).encode(), Path("r.html").read_bytes(), Path("rigctl.db").read_bytes()]
+    assert not any(cluster.password.encode() in content for content in everywhere)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Wine cannot change a process's time zone")
+def test_a_search_for_a_time_is_by_this_computers_clock(bench, desk, monkeypatch):
+    dates = ("2024-03-31T00:59:59.900", "2024-03-31T01:00:00.000", "2024-07-01T22:30:00.000")
+    for date in dates:
+        monkeypatch.setattr("db.store.now", lambda date=date: f"{date}+00:00")
+        finished(bench)
+    bench.sync(desk.path)
+    try:
+        with monkeypatch.context() as zone:
+            zone.setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
+            time.tzset()
+            for words, date in zip(("01:59:59", "03-31 03:00:00", "2024-07-02 00:30"), dates, strict=True):
+                assert [run.started[:23] for run in desk.runs(words)] == [date]
+                assert desk.runs(words) == bench.runs(words)
+    finally:
+        time.tzset()
+
+
+def test_old_runs_that_arrive_late_do_not_become_the_last(bench, desk, monkeypatch):
+    today = finished(bench)
+    monkeypatch.setattr("db.store.now", lambda: "2020-01-01T00:00:00.000+00:00")
+    old = finished(bench)
+    bench.sync(desk.path)
+    assert [run.id for run in desk.runs()] == [desk.find_run("last").id, old] == [today, old]
+
+
+def test_the_rig_files_key_sends_each_run_in_the_background(cli, url, bench):
+    cli("init")
+    with_sync(url)
+    outcome = cli("run", "shampoo.toml", "--simulate", "--yes", "--json")
+    assert outcome.json["status"] == "completed" and f"1 run is waiting for {url}" in outcome.err
+    until(lambda: not bench.backlog(url))
+    with Store(url) as desk:
+        assert_all_there(bench, desk)
+    assert cli("sync").out == f"Sent nothing to {url}.\nAlready there: 1 run.\n"
+    assert cli("check", "--simulate", "--json").json["warnings"] == []
+
+
+def test_a_server_that_is_down_changes_no_run_and_the_next_run_tells(cli, cluster, bench):
+    cli("init")
+    with_sync(down := cluster.url("lab", port=free_port()))
+    first = rigctl.run("shampoo.toml", simulate=True, yes=True)
+    until(lambda: bench.backlog(down).failure)
+    status = cli("sync", "--status", "--json").json
+    assert (first.status, status["waiting"]) == ("completed", [first.run]) and "cannot be reached" in status[
+        "failure"
+    ]
+    second = cli("run", "shampoo.toml", "--simulate", "--yes")
+    assert second.code == 0 and "The last sync failed" in second.err and "2 runs are waiting" in second.err
+    checked = cli("check", "--simulate", "--json")
+    assert checked.code == 0 and "cannot be reached" in json.dumps(checked.json["warnings"])
+
+
+def test_a_run_does_not_wait_for_a_server_that_never_answers(cli, url, bench):
+    cli("init")
+    with Cable(url, lambda _: True, silent=True) as cable:
+        with_sync(cable.url)
+        assert cli("run", "shampoo.toml", "--simulate", "--yes").code == 0
+        assert bench.backlog(cable.url).failure == ""  # It has yet to give up.
+        until(cable.tripped.is_set)
+    until(lambda: bench.backlog(cable.url).failure)
+
+
+def test_a_resumed_run_goes_to_todays_server_and_not_to_that_of_its_own_rig_file(cli, bench):
+    cli("init")
+    rig = Path("rig.toml").read_text("utf-8")
+    files = {
+        "rig.toml": f'sync = "postgresql://old/lab"\n{rig}'.encode(),
+        "sequence.toml": Path("shampoo.toml").read_bytes(),
+    }
+    setup = {"settings": {}, "rig_file": "rig.toml"}
+    bench.create_run(name="", sample="", operator="", simulated=True, files=files, setup=setup).close()
+    assert plan_to_resume(bench, bench.find_run("last")).rig.sync == ""
+    with_sync("postgresql://new/lab")
+    assert plan_to_resume(bench, bench.find_run("last")).rig.sync == "postgresql://new/lab"
