@@ -18,7 +18,15 @@ from tests.postgres import OwnCluster, programs
 
 RUNS, READINGS_EACH = 100_000, 100
 TARGET, ROUNDS = 2, 5
-SEARCHES = {"no match": "no such sample", "three words": "shampoo b50000 completed", "a date": "2019-03-04"}
+SEARCHES = {
+    "a common word": "shampoo",
+    "a batch": "b50000",
+    "a rare status": "aborted",
+    "two letters": "zq",
+    "no match": "no such sample",
+    "three words": "shampoo b50000 completed",
+    "a date": "2019-03-04",
+}
 
 
 def timed(work: Callable[[str], object], url: str) -> float:

@@ -53,3 +53,7 @@ class Database(ABC):
     @abstractmethod
     def local_time(self, date: ColumnElement[str]) -> ColumnElement[str]:
         """An ISO date in UTC as YYYY-MM-DD HH:MM:SS on this computer's clock."""
+
+    def narrowing(self, word: str) -> list[ColumnElement[bool]]:
+        """Conditions that only make a search quicker: every run that has the word meets them."""
+        return []

@@ -14,7 +14,7 @@ from db.rows import RunRow, SeriesRow
 from db.summaries import folded
 from db.tables import Json, Words, outcomes, runs, summaries
 
-_WHOLE_ID = 8  # A shorter word, such as a batch, would turn up inside some id by chance.
+WHOLE_ID = 8  # A shorter word, such as a batch, would turn up inside some id by chance.
 
 
 def run_rows() -> Select:
@@ -32,7 +32,7 @@ def run_rows() -> Select:
 
 
 def matching(database: Database, search: str, live: Collection[str]) -> list[ColumnElement[bool]]:
-    """A condition for each word. Of the runs that the table calls "running", only the `live` ones are."""
+    """The conditions for every word. Of the runs that the table calls "running", only the `live` ones are."""
     dead = and_(runs.c.status == "running", runs.c.id.not_in(live))
     status = case((dead, "interrupted"), else_=runs.c.status)
     conditions = []
@@ -41,9 +41,10 @@ def matching(database: Database, search: str, live: Collection[str]) -> list[Col
         if re.fullmatch(r"[\d:.t+-]+", word):
             texts += [func.lower(runs.c.started), database.local_time(runs.c.started)]
         in_id = database.position(runs.c.id, sought)
+        conditions += database.narrowing(word)
         conditions.append(
             or_(
-                in_id > 0 if len(word) >= _WHOLE_ID else in_id == 1,
+                in_id > 0 if len(word) >= WHOLE_ID else in_id == 1,
                 *(database.position(text, sought) > 0 for text in texts),
             )
         )

@@ -15,9 +15,8 @@ from db.address import Server
 from db.bulk import Stored
 from db.database import Database
 from db.errors import ServerFault
-from db.postgres import bulk, errors, schema
+from db.postgres import bulk, errors, schema, searching
 from db.postgres.connecting import Watchman
-from db.postgres.local_time import local_time
 
 
 class Postgres(Database):
@@ -73,7 +72,10 @@ class Postgres(Database):
         return func.strpos(text, word)
 
     def local_time(self, date: ColumnElement[str]) -> ColumnElement[str]:
-        return local_time(date)
+        return searching.local_time(date)
+
+    def narrowing(self, word: str) -> list[ColumnElement[bool]]:
+        return searching.narrowing(word)
 
     def _connect(self) -> object:
         try:

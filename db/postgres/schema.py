@@ -7,6 +7,7 @@ from sqlalchemy import Connection
 from db import summaries, tables
 from db.address import Server
 from db.errors import ServerFault, newer
+from db.postgres.searching import add_indexes
 
 _GUARD = "rigctl_append_only"  # The function also tells rigctl's tables from another program's.
 SET_UP = "Have the database's owner run `rigctl sync URL --set-up`, as docs/server.md shows."
@@ -53,6 +54,7 @@ def create(connection: Connection, server: Server, *, beside_others: bool) -> No
     if not connection.exec_driver_sql("SELECT has_schema_privilege(current_schema, 'CREATE')").scalar():
         raise ServerFault(f"{server}: has no tables yet, and this user may not make them. {SET_UP}")
     tables.metadata.create_all(connection, checkfirst=False)
+    add_indexes(connection)
     stamp(connection)
     connection.exec_driver_sql(
         f"CREATE FUNCTION {_GUARD}() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN "

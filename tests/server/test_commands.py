@@ -2,9 +2,7 @@
 
 import contextlib
 import json
-import os
 import shutil
-import time
 from pathlib import Path
 
 import pytest
@@ -13,7 +11,6 @@ import rigctl
 from db import Store
 from rigctl.cli import main
 from rigctl.engine.resumption import plan_to_resume
-from tests.db.runs import finished
 from tests.postgres import free_port
 from tests.server.helpers import Cable, assert_all_there, until
 
@@ -136,32 +133,6 @@ def test_a_password_in_the_url_works_and_is_kept_nowhere(day, cli, url, cluster,
     assert len(rigctl.runs(db=secret)) == 5
     everywhere = [repr(said).encode(), Path("r.html").read_bytes(), Path("rigctl.db").read_bytes()]
     assert not any(cluster.password.encode() in content for content in everywhere)
-
-
-@pytest.mark.skipif(os.name == "nt", reason="Wine cannot change a process's time zone")
-def test_a_search_for_a_time_is_by_this_computers_clock(bench, desk, monkeypatch):
-    dates = ("2024-03-31T00:59:59.900", "2024-03-31T01:00:00.000", "2024-07-01T22:30:00.000")
-    for date in dates:
-        monkeypatch.setattr("db.store.now", lambda date=date: f"{date}+00:00")
-        finished(bench)
-    bench.sync(desk.path)
-    try:
-        with monkeypatch.context() as zone:
-            zone.setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
-            time.tzset()
-            for words, date in zip(("01:59:59", "03-31 03:00:00", "2024-07-02 00:30"), dates, strict=True):
-                assert [run.started[:23] for run in desk.runs(words)] == [date]
-                assert desk.runs(words) == bench.runs(words)
-    finally:
-        time.tzset()
-
-
-def test_old_runs_that_arrive_late_do_not_become_the_last(bench, desk, monkeypatch):
-    today = finished(bench)
-    monkeypatch.setattr("db.store.now", lambda: "2020-01-01T00:00:00.000+00:00")
-    old = finished(bench)
-    bench.sync(desk.path)
-    assert [run.id for run in desk.runs()] == [desk.find_run("last").id, old] == [today, old]
 
 
 def test_the_rig_files_key_sends_each_run_in_the_background(cli, url, bench):

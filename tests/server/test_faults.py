@@ -233,6 +233,7 @@ def test_the_roles_in_the_docs_can_do_their_work_and_no_more(cli, bench, cluster
 
     assert "may not make them" in cli("sync", writer).err
     assert cli("sync", owner, "--set-up").code == 0
+    assert cluster.sql(reader, "SELECT to_regclass('summaries_by_words') IS NOT NULL") == [(True,)]
     refused = cli("sync", reader)
     assert refused.code == 2 and "does not let this user" in refused.err
     assert cli("sync", writer, "--json").json["sent"] == [run]
