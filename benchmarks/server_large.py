@@ -54,9 +54,8 @@ def main() -> None:
         bench_of_copies(simulated_run(folder), folder / "large.db", RUNS - 1, READINGS_EACH, wire=0)
         seconds(folder, "sync", one)
         sending, again = (seconds(folder, "sync", many, "--db", "large.db") for _ in range(2))
-        cluster.sql(
-            many, "VACUUM ANALYZE"
-        )  # As the server would soon do by itself, in the midst of the timing.
+        # The server would soon do this by itself, in the midst of the timing.
+        cluster.sql(many, "VACUUM ANALYZE")
         ((runs, size),) = cluster.sql(many, "SELECT count(*), pg_database_size(current_database()) FROM runs")
         print(
             f"{runs:,} runs, {size / 1e9:.1f} GB. Sent in {sending:.0f} s; a second sync takes {again:.1f} s."

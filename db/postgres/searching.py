@@ -29,8 +29,6 @@ from db.tables import runs, summaries
 
 _WEEK, _YEAR = 7 * 86400, 366 * 86400
 _SINCE = 946_684_800  # The year 2000.
-
-
 _STATUSES = ("completed", "failed", "aborted", "running", "interrupted")
 _DATE = "0000-00-00t00:00:00.000+00:00"
 
@@ -48,7 +46,8 @@ def add_indexes(connection: Connection) -> None:
 
 def narrowing(word: str) -> list[ColumnElement[bool]]:
     """Each place where `finding.matching` may find the word, in a form that an index can answer."""
-    own, places = runs.alias(), []
+    own = runs.alias()
+    places: list[ColumnElement[bool]] = []
     if statuses := [status for status in _STATUSES if word in status]:
         places.append(own.c.status.in_([*statuses, *["running"] * ("interrupted" in statuses)]))
     if re.fullmatch("[0-9a-f]+", word):
