@@ -31,8 +31,11 @@ SHOWN = {
     "python-api.md": {
         "rigctl": """AnalysisError BadInput Event InstrumentFault Notice PointTaken Prompt Result
             Result.model_dump RigctlError RunEnded RunStarted Simulation StepFinished StepStarted Waiting
-            load resume run""",
-        "rigctl.analysis": "PowerLaw Section Section.round predict_friction",
+            Result.table chart fit load note pipeloss predict reanalyze resume run runs sync table
+            write_export write_report""",
+        "rigctl.analysis": """Bingham Carreau Casson Cross Estimate FlowFit Fluid Friction Newtonian PowerLaw
+            Section Section.round Sisko StressErrors Trend colebrook_f_darcy couette_rate fit_constants
+            predict_friction relative_roughness virk_f_darcy""",
     },
     "simulator.md": {
         "rigctl.rig.file": "load_rig",
@@ -40,7 +43,7 @@ SHOWN = {
             SimulatedBench.empty_tank SimulatedBench.fit_spindle SimulatedBench.load_sample
             SimulatedBench.select_pipe SimulatedBench.set_by_hand SimulatedBench.set_span_error
             SimulatedBench.truth""",
-        "simulators": "Standalone Standalone.ask Standalone.inject",
+        "simulators": "Standalone Standalone.ask Standalone.inject TrueFluid",
         "simulators.devices": "DEVICES Device Device.answer Device.unasked",
     },
     "writing-a-driver.md": {
@@ -60,6 +63,11 @@ NAMES = {
 @pytest.mark.parametrize("name", sorted(NAMES))
 def test_a_name_that_the_docs_showed_still_imports(name):
     assert pkgutil.resolve_name(name) is not None
+
+
+@pytest.mark.parametrize("module", ["rigctl", "rigctl.analysis"])
+def test_every_name_that_is_promised_is_listed(module):
+    assert {f"{module}:{name}" for name in pkgutil.resolve_name(module).__all__} <= NAMES
 
 
 @pytest.mark.parametrize(
