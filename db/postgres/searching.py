@@ -29,7 +29,7 @@ from db.tables import runs, summaries
 
 _WEEK, _YEAR = 7 * 86400, 366 * 86400
 _SINCE = 946_684_800  # The year 2000.
-_STATUSES = ("completed", "failed", "aborted", "running", "interrupted")
+_RARE_STATUSES = ("failed", "aborted", "running", "interrupted")
 _DATE = "0000-00-00t00:00:00.000+00:00"
 
 
@@ -46,9 +46,11 @@ def add_indexes(connection: Connection) -> None:
 
 def narrowing(word: str) -> list[ColumnElement[bool]]:
     """Each place where `finding.matching` may find the word, in a form that an index can answer."""
+    if word in "completed":  # Nearly every run is, so listing them would only slow the other words.
+        return []
     own = runs.alias()
     places: list[ColumnElement[bool]] = []
-    if statuses := [status for status in _STATUSES if word in status]:
+    if statuses := [status for status in _RARE_STATUSES if word in status]:
         places.append(own.c.status.in_([*statuses, *["running"] * ("interrupted" in statuses)]))
     if re.fullmatch("[0-9a-f]+", word):
         starts = own.c.id.between(word, word + "g")
