@@ -13,6 +13,7 @@ from db import bulk, summaries, tables
 from db.errors import StoreError
 from db.postgres import bulk as server_bulk
 from db.rows import now
+from db.sync import forks
 from db.tables import notes, revisions, runs
 
 _FIXED = ("name", "sample", "operator", "simulated", "kind", "started", "setup")
@@ -92,14 +93,9 @@ class Merge:
 
     def _note_both(self, added: list[bulk.Stored], unseen: list[bulk.Stored]) -> None:
         """Whoever revised it on the server is not at the bench, and learns of it from the run."""
-        run, (shown, *_), (other, *_) = self.here.id[:8], added[-1], unseen[-1]
-        self.remark = (
-            f"Run {run} was revised in two places, and both are kept. On the server, {_named(added)} came from a "
-            f"bench that did not have {_named(unseen)}. So revision {shown} may lack those changes. "
-            f"Compare them there with `rigctl show {run} --revision {shown} --compare {other}`."
-        )
+        self.remark = forks.remark(self.here.id, added, unseen)
         number = self.server.scalar(select(func.count()).where(notes.c.run == self.there.key))
-        note = {"number": number, "who": "rigctl sync", "when": now(), "text": self.remark}
+        note = {"number": number, "who": forks.AUTHOR, "when": now(), "text": self.remark}
         self.server.execute(notes.insert(), {"run": self.there.key, **note})
 
     def _diverged(self) -> StoreError:
@@ -119,7 +115,3 @@ def _lacking(rows: Sequence[bulk.Stored], among: Sequence[bulk.Stored]) -> list[
         else:
             found.append(row)
     return found
-
-
-def _named(rows: list[bulk.Stored]) -> str:
-    return " and ".join(f'revision {number} ({who}: "{why}")' for number, who, _, why, *_ in rows[-3:])

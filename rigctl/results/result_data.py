@@ -95,6 +95,16 @@ class Revision(Record):
     when: str
     why: str
     changes: list[str] = Field(default_factory=list)
+    overtakes: Revision | None = None  # One with other changes, which was made elsewhere and is left out.
+
+    def doubts(self, run: str) -> list[str]:
+        if not (other := self.overtakes):
+            return []
+        return [
+            f"Revision {self.number} of run {run[:8]} is used here. It was made without revision {other.number} "
+            f'({other.who}: "{other.why}"), whose changes are: {"; ".join(other.changes) or "none"}. '
+            "Reanalyse the run on the server with the changes that are right."
+        ]
 
 
 def worst(limits: Iterable[Verdict]) -> Judgement | None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from db import Address, RunRow, Store
 from db.address import absent
+from db.sync.forks import overtaken
 from rigctl.errors import BadInput, nearest
 from rigctl.progress import tracked
 from rigctl.results.curve_data import Curve
@@ -35,7 +36,20 @@ _IDLE = (
 
 def result_of(store: Store, ref: str, revision: int | None = None) -> Result:
     """The latest result of a run, or an earlier revision. For an unfinished run, as far as it has come."""
-    return bench_run.with_added_notes(store, _as_stored(store, store.find_run(ref), revision))
+    result = _as_stored(store, store.find_run(ref), revision)
+    return _with_fork(store, bench_run.with_added_notes(store, result))
+
+
+def _with_fork(store: Store, result: Result) -> Result:
+    """Warns if this revision came from a bench that knew nothing of another's changes."""
+    run, shown = str(result.run), result.revision
+    if not shown or not result.added_notes or (number := overtaken(store.notes(run), shown.number)) is None:
+        return result
+    other = (row := store.revision(run, number)) and bench_run.revision_of(row)
+    if not other or set(other.changes) == set(shown.changes):
+        return result
+    shown = shown.model_copy(update={"overtakes": other})
+    return result.model_copy(update={"revision": shown, "warnings": [*shown.doubts(run), *result.warnings]})
 
 
 def _as_stored(store: Store, run: RunRow, revision: int | None = None) -> Result:

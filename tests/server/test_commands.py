@@ -89,6 +89,28 @@ def test_a_reanalysis_on_the_server_gives_the_benchs_numbers(day, cli, url):
     told = cli("sync", url)
     assert told.code == 0 and "revised in two places" in told.out
     assert "revised in two places" in " ".join(cli("show", "last", "--db", url).out.split())
+    assert rigctl.load("last", url).revision.overtakes is None  # The two made the same change.
+
+
+def test_whatever_uses_a_revision_that_undid_the_desks_says_so_until_it_is_settled(day, cli, url):
+    slurry = cli("runs", "--search", "slurry", "--json").json[0]["run"]
+    cli("sync", url)
+    for run, desks, benchs in (("last", "1.4", "1.5"), (slurry, "1.1", "2.1")):
+        assert cli("reanalyze", run, "--exclude", desks, "--why", "Bubble", "--db", url).code == 0
+        assert cli("reanalyze", run, "--exclude", benchs).code == 0
+    cli("sync", url)
+    users = ("show last", f"predict {PIPE} --fluid last", "design line duty.toml", f"trend {slurry}")
+
+    def warned():
+        said = (" ".join(cli(*command.split(), "--db", url).out.split()) for command in users)
+        return ['"Bubble"), whose changes are: point 1.' in text for text in said]
+
+    assert warned() == [True] * 4
+    assert rigctl.load("last", url).revision.overtakes.changes == ["point 1.2 left out", "point 1.4 left out"]
+    assert rigctl.load("last", url, revision=2).revision.overtakes is None
+    for run, desks in (("last", "1.4"), (slurry, "1.1")):
+        cli("reanalyze", run, "--exclude", desks, "--db", url)
+    assert warned() == [False] * 4
 
 
 def test_the_latest_calibrations_are_those_of_the_runs_own_bench(day, cli, url):

@@ -44,7 +44,8 @@ def run_name(result: Result) -> str:
 
 
 def run_doubts(result: Result) -> list[str]:
-    return [] if result.status == "completed" else [f"The status of {run_name(result)} is {result.status}."]
+    status = [f"The status of {run_name(result)} is {result.status}."] * (result.status != "completed")
+    return status + (result.revision.doubts(result.run or "") if result.revision else [])
 
 
 def stored_curve(result: Result, wanted: str | None, chooser: str) -> tuple[Curve, list[str]]:
