@@ -18,6 +18,7 @@ _ASK = "Ask whoever looks after the server."
 _CONNECTING = {
     "password|authentication failed": ("refused this user", _PASSWORD),
     "pg_hba": ("does not admit this computer", "Add a line for it to the server's pg_hba.conf."),
+    "certificate|SSL": ("cannot be reached securely", "Check the URL's sslmode, and the certificates that it needs."),
     "does not exist": ("refused the connection", "Check the names of the user and the database in the URL."),
     "starting up|shutting down|recovery|not yet accepting|too many|slots": ("is not ready", "Try again in a moment."),
     "FATAL": ("refused the connection", _ASK),

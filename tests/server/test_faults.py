@@ -153,6 +153,7 @@ def test_each_refusal_names_its_cause(cli, bench, url, cluster, monkeypatch):
         cluster.url("nowhere"): 'database "nowhere" does not exist',
         cluster.url("postgres", user="stranger"): "refused this user",
         f"{url}?colour=red": "not a URL that PostgreSQL knows",
+        f"{url}?sslmode=require": "Check the URL's sslmode",
         latin: "has the encoding LATIN1",
     }.items():
         for outcome in (cli("sync", address), cli("runs", "--db", address)):
