@@ -249,6 +249,7 @@ def test_the_roles_in_the_docs_can_do_their_work_and_no_more(cli, bench, cluster
     ]
     with Store(reader) as reading:
         assert b"Seen" in dumped(reading, run)
+    assert cluster.sql(reader, "SELECT is_called FROM calibrations_id_seq") == [(True,)]  # As pg_dump must.
     for statement in ("DELETE FROM readings", "DROP TRIGGER append_only ON readings", "DROP TABLE notes"):
         with pytest.raises(psycopg.Error, match=r"append-only|must be owner"):
             cluster.sql(writer, statement)
