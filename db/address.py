@@ -19,8 +19,13 @@ _POSTGRES = re.compile(r"(?i)postgres(ql)?(\+\w+)?")
 _NEARLY = re.compile(
     r"(?i)\s*(postgres(ql)?(\+\w+)?:[/\\]|(host|dbname|user|password|service)\s*=\S*\s+\w+\s*=)"
 )
+# A URL whose start is mistyped or left out. Unlike those above, it could be a file's name.
+_MISTYPED = re.compile(
+    r"""(?ix)\s*(postgre\w*[;:]?//  |  [\w.-]{2,}:[^\\]*@
+    |  ([\w.-]+@)?[\w.-]{2,}:\d{4,5}(/\w*)?(\?|\s*$)  |  [\w.-]+@[\w.-]+/\w+(\?|\s*$))"""
+)
 _AT_IN_QUERY = re.compile(r"[^:/?@]*(:\d+)?(,[^:/?@]*(:\d+)?)*(/[^?@]*)?\?\w+=")
-_SECRET = re.compile(r"(?i)password|secret|scram_")
+_SECRET = re.compile(r"(?i)pas+w|pass$|pwd?$|secret|scram_")
 _set_aside: dict[str, Mapping[str, str]] = {}
 
 
@@ -68,7 +73,7 @@ def locate(address: Address) -> Path | Server:
         if not _POSTGRES.fullmatch(url[1]):
             raise StoreError(f"rigctl cannot use a {url[1]}:// address. Give a file's name, or {EXAMPLE}.")
         return _parted("postgresql", url[2])
-    if _NEARLY.match(text):
+    if _NEARLY.match(text) or (_MISTYPED.match(text) and not Path(text).exists()):
         raise StoreError(f"The server's address is not a whole URL. Give it as text, like {EXAMPLE}.")
     return Path(text)
 

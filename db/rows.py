@@ -115,7 +115,13 @@ class Synced:
     calibrations: int = 0
     running: list[str] = field(default_factory=list)  # They go when they have ended.
     revised_twice: dict[str, str] = field(default_factory=dict)  # Both here and there, with what to tell.
+    revised_there: dict[str, str] = field(default_factory=dict)  # To another verdict than they have here.
     refused: dict[str, str] = field(default_factory=dict)  # With the reason.
+
+    @property
+    def remarks(self) -> list[str]:
+        """Each is given by one sync only."""
+        return [*self.revised_twice.values(), *self.revised_there.values()]
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,12 @@ It is derived from each run's revisions and notes, and is written again whenever
 from __future__ import annotations
 
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Row, func, select
 
+from db.forks import overtaken
 from db.tables import notes, outcomes, revisions, runs, storable, summaries
 
 _MOST_NAMED = 20
@@ -28,7 +29,7 @@ def _tables(of: Mapping[str, Any], key: str) -> list[dict[str, Any]]:
     return [one for one in found if isinstance(one, dict)] if isinstance(found, list) else []
 
 
-def _verdict(result: Mapping[str, Any]) -> str:
+def verdict(result: Mapping[str, Any]) -> str:
     found = (
         [limit.get("verdict") for limit in _tables(result, "limits")] if result.get("status") in ENDED else []
     )
@@ -49,7 +50,7 @@ def refresh(connection: Connection, key: int) -> None:
     results = select(revisions.c.result).where(revisions.c.run == key)
     latest = connection.scalar(results.order_by(revisions.c.number.desc()).limit(1)) or {}
     with connection.execute(results.order_by(revisions.c.number)) as earlier:
-        first = next(filter(None, map(_verdict, earlier.scalars())), "")
+        first = next(filter(None, map(verdict, earlier.scalars())), "")
     parts = [*_tables(latest, "curves"), *_tables(latest, "pipe_tests")]
     samples = [part["sample"] for part in parts if isinstance(part.get("sample"), dict)]
     names = [sample.get("name") for sample in samples]
@@ -63,20 +64,26 @@ def refresh(connection: Connection, key: int) -> None:
         "name": str(latest.get("name") or run.name),
         "sample": _joined(names) or run.sample,
         "batch": _joined(batches),
-        "verdict": _verdict(latest),
+        "verdict": verdict(latest),
     }
     # A result that does not say whether a revision changed its verdict is compared with the first.
     changed = first if row["verdict"] not in ("", first) else ""
     first = str(latest.get("first_verdict", changed) or "")
+    added = connection.execute(select(notes).where(notes.c.run == key).order_by(notes.c.number)).all()
+    undone = _undone(connection, key, added) if added and row["verdict"] else ""
+    undone = "" if first or undone == row["verdict"] else undone
+    first = first or undone
     own_notes = latest.get("notes")
     words = [
         *row.values(), *names, *batches, *(text for sample in samples for text in _other(sample).values()),
         run.operator, latest.get("rig"), "simulated" * run.simulated, "imported" * (run.kind == "import"),
         "revised" * bool(first),
         *(own_notes if isinstance(own_notes, list) else ()),
-        *connection.scalars(select(notes.c.text).where(notes.c.run == key)),
+        *(note.text for note in added),
     ]  # fmt: skip
     found = _tables(latest, "outcomes") if "outcomes" in latest else _from_limits(latest, samples, first)
+    if undone:
+        found = [one | {"first_verdict": undone} if one.get("verdict") != undone else one for one in found]
     for table in (summaries, outcomes):
         connection.execute(table.delete().where(table.c.run == key))
     text = folded(" ".join(dict.fromkeys(str(word) for word in words if word)))
@@ -93,6 +100,17 @@ def refresh(connection: Connection, key: int) -> None:
         )
 
 
+def _undone(connection: Connection, key: int, added: Sequence[Row[Any]]) -> str:
+    """The verdict of a revision that the latest was made without. Lists mark it as they do a first verdict."""
+    its = revisions.c.run == key
+    latest = connection.scalar(select(func.max(revisions.c.number)).where(its)) or 0
+    if (number := overtaken(added, latest)) is None:
+        return ""
+    return verdict(
+        connection.scalar(select(revisions.c.result).where(its, revisions.c.number == number)) or {}
+    )
+
+
 def _from_limits(
     result: Mapping[str, Any], samples: list[dict[str, Any]], first: str
 ) -> list[dict[str, Any]]:
@@ -106,7 +124,7 @@ def _from_limits(
         | {
             "sample": sample,
             "batch": batch,
-            "verdict": _verdict(result) or None,
+            "verdict": verdict(result) or None,
             "first_verdict": first or None,
         }
         for sample, batch in whose
@@ -122,7 +140,7 @@ def rebuild(connection: Connection) -> None:
 
 def take_verdict(connection: Connection, key: int, result: Mapping[str, Any]) -> None:
     """A run that went to its end has the verdict of its latest result as its status."""
-    if (verdict := result.get("status")) in ENDED:
+    if (status := result.get("status")) in ENDED:
         connection.execute(
-            runs.update().where(runs.c.key == key, runs.c.status.in_(ENDED)).values(status=verdict)
+            runs.update().where(runs.c.key == key, runs.c.status.in_(ENDED)).values(status=status)
         )

@@ -89,8 +89,15 @@ class Watchman:
             if looks >= _LOOKS:
                 looks = 0
                 if not self._answers():
-                    for connection in self._waiting():
-                        _cut(connection)
+                    self._give_up(self._waiting())
+
+    def _give_up(self, silent: set[Connection]) -> None:
+        """On Windows only closing ends a wait. That is safe once the cut has stopped libpq from working."""
+        for connection in silent:
+            _cut(connection)
+        self._closed.wait(2 * _LOOK_SECONDS)
+        for connection in silent & self._waiting():
+            connection.close()
 
     def _answers(self) -> bool:
         try:

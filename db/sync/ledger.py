@@ -19,6 +19,7 @@ from db.sqlite import File
 from db.tables import calibrations, receipts, runs, summaries, sync_news
 
 CALIBRATION = "calibration "  # How the item of a calibration's receipt begins. That of a run's is its id.
+VERDICT = "verdict "  # And that of a bench's receipt for having been told a run's verdict on the server.
 _AT_ONCE = 1000
 
 
@@ -37,10 +38,15 @@ def marks() -> Select:
     return query.select_from(runs.outerjoin(summaries)).order_by(runs.c.key)
 
 
-def held(connection: Connection, peer: str) -> dict[str, str]:
-    return dict(
-        connection.execute(select(receipts.c.item, receipts.c.mark).where(receipts.c.peer == peer)).all()
-    )
+def held(connection: Connection, peer: str, beginning: str = "") -> dict[str, str]:
+    query = select(receipts.c.item, receipts.c.mark).where(receipts.c.peer == peer)
+    return dict(connection.execute(query.where(receipts.c.item.startswith(beginning))).all())
+
+
+def verdicts(peer: str) -> Select:
+    """Of each run that has gone to the peer, or come from it."""
+    exchanged = runs.join(summaries).join(receipts, receipts.c.item == runs.c.id)
+    return select(runs.c.id, summaries.c.verdict).select_from(exchanged).where(receipts.c.peer == peer)
 
 
 def enter(

@@ -9,11 +9,10 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, Table, func, select
 
-from db import bulk, summaries, tables
+from db import bulk, forks, summaries, tables
 from db.errors import StoreError
 from db.postgres import bulk as server_bulk
 from db.rows import now
-from db.sync import forks
 from db.tables import notes, revisions, runs
 
 _FIXED = ("name", "sample", "operator", "simulated", "kind", "started", "setup")
@@ -37,21 +36,35 @@ class Merge:
             raise self._diverged()
         for table in (tables.files, tables.readings, tables.wire, tables.events):
             self._add_raw(table)
-        if (here.resumes, here.status != "running") > (there.resumes, there.status != "running"):
+        if _reach(here) > _reach(there):
             outcome = {name: getattr(here, name) for name in _OUTCOME}
             self.server.execute(runs.update().where(runs.c.key == there.key).values(outcome))
             self.changed = True
         self._add_numbered(notes)
-        added, unseen = self._add_numbered(revisions)
-        if added:
-            latest = select(revisions.c.result).where(
-                revisions.c.run == there.key, revisions.c.number == added[-1][0]
-            )
-            summaries.take_verdict(self.server, there.key, self.server.scalar(latest) or {})
-        if added and unseen:
-            self._note_both(added, unseen)
+        self._add_revisions()
         if self.changed:
             summaries.refresh(self.server, there.key)
+
+    def _add_revisions(self) -> None:
+        here, there, before = self.here, self.there, self._latest()
+        added, unseen = self._add_numbered(revisions)
+        unseen = [row for row in unseen if row[1] != forks.AUTHOR]
+        if not added or (latest := self._latest()) is None:
+            return
+        if before and there.status != "running" and _reach(here) < _reach(there):
+            again = {"number": latest.number + 1, "who": forks.AUTHOR, "when": now()}
+            again["why"] = f"Revision {before.number} again, since {latest.number} lacks readings"
+            self.server.execute(revisions.insert(), before._asdict() | again)
+            self._note(forks.remark_on_old_copy(here.id, added, before.number, again["number"]))
+            return
+        summaries.take_verdict(self.server, there.key, latest.result)
+        if before and unseen:
+            verdicts = (summaries.verdict(row.result) for row in (latest, before))
+            self._note(forks.remark(here.id, added, unseen, *verdicts))
+
+    def _latest(self) -> Row[Any] | None:
+        query = select(revisions).where(revisions.c.run == self.there.key)
+        return self.server.execute(query.order_by(revisions.c.number.desc()).limit(1)).first()
 
     def _add_raw(self, table: Table) -> None:
         """A resumed run's rows are numbered apart, so a number means one row wherever the run is."""
@@ -91,9 +104,9 @@ class Merge:
             self.changed = True
         return added, _lacking(theirs, ours)
 
-    def _note_both(self, added: list[bulk.Stored], unseen: list[bulk.Stored]) -> None:
+    def _note(self, remark: str) -> None:
         """Whoever revised it on the server is not at the bench, and learns of it from the run."""
-        self.remark = forks.remark(self.here.id, added, unseen)
+        self.remark = remark
         number = self.server.scalar(select(func.count()).where(notes.c.run == self.there.key))
         note = {"number": number, "who": forks.AUTHOR, "when": now(), "text": self.remark}
         self.server.execute(notes.insert(), {"run": self.there.key, **note})
@@ -103,8 +116,13 @@ class Merge:
         return StoreError(
             f"Run {run} has other readings on the server than here, as when two copies of it are both resumed. "
             "They cannot be mixed, so this one stays here. "
-            f"Hand it over with `rigctl export {run} --out {run}.rigrun`."
+            f"Hand it over with `rigctl export {run} --out {run}.rigrun`, to be imported into a file of its own."
         )
+
+
+def _reach(run: Row[Any]) -> tuple[int, bool]:
+    """Of two copies of a run, the greater has come further."""
+    return run.resumes, run.status != "running"
 
 
 def _lacking(rows: Sequence[bulk.Stored], among: Sequence[bulk.Stored]) -> list[bulk.Stored]:

@@ -56,6 +56,25 @@ class Sending:
             self._send_each_that_can_be(group)
             done += len(group)
 
+    def compare_verdicts(self) -> None:
+        """Nothing comes back to a bench, so it is told when the server no longer agrees with it."""
+        with self._server.reading() as connection:
+            theirs = dict(connection.execute(ledger.verdicts(self._name)).all())
+        with self._bench.snapshot() as connection:
+            ours = dict(connection.execute(ledger.verdicts(self.synced.server)).all())
+            told = ledger.held(connection, self.synced.server, ledger.VERDICT)
+        differing = {
+            ledger.VERDICT + run: theirs[run] for run in ours if theirs.get(run, ours[run]) != ours[run]
+        }
+        news = {item: verdict for item, verdict in differing.items() if told.get(item) != verdict}
+        for run in (item.removeprefix(ledger.VERDICT) for item in news):
+            there, here = (verdicts[run].upper() or "none" for verdicts in (theirs, ours))
+            self.synced.revised_there[run] = (
+                f"Run {run[:8]} has been revised on the server. Its verdict there is {there}, and here it is still "
+                f"{here}. See `rigctl show {run[:8]} --db {self.synced.server}`."
+            )
+        self._note(news, struck=list(told.keys() - differing.keys()))
+
     def _note(self, marks: dict[str, str], struck: Sequence[str] = ()) -> None:
         if self._bench.writable and (marks or struck):
             with self._bench.writing() as connection:

@@ -22,14 +22,16 @@ def sync(bench: File, server: Server, progress: Progress, unattended: bool) -> S
         with closing(open_server(server, create=True)) as opened:
             from db.sync.sending import Sending
 
-            Sending(bench, opened, synced).run(progress)
+            sending = Sending(bench, opened, synced)
+            sending.run(progress)
+            sending.compare_verdicts()
     except BaseException as error:
         # What arrived before the failure is not sent again, so this is the only time that it is known.
-        if bench.writable and (unattended or synced.revised_twice):
+        if bench.writable and (unattended or synced.remarks):
             failure = str(error) if isinstance(error, StoreError) else f"The sync was cut short by {error!r}."
-            ledger.leave_news(bench, server, failure, synced.revised_twice.values())
+            ledger.leave_news(bench, server, failure, synced.remarks)
         raise
-    failure, untold = "\n".join(synced.refused.values()), synced.revised_twice.values() if unattended else ()
+    failure, untold = "\n".join(synced.refused.values()), synced.remarks if unattended else ()
     if bench.writable and (untold or failure != ledger.news(bench, server)[0]):
         ledger.leave_news(bench, server, failure, untold)
     return synced

@@ -143,7 +143,7 @@ def sync(url: str, db: File = "rigctl.db") -> Synced:
     """Sends the finished runs of `db` to the lab's server. Raises RigctlError if any could not be sent."""
     with opened(db, recording=True) as store:
         synced = syncing.sync(store, url)
-    for remark in synced.revised_twice.values():
+    for remark in synced.remarks:
         warnings.warn(remark, stacklevel=2)
     if synced.refused:
         raise RigctlError(

@@ -89,6 +89,10 @@ def certificate_of(result: Result, batch: str | None = None) -> Certificate:
         raise BadInput(
             f"Run {run} is {result.status}, so it has no verdict to certify. Resume it, or test again."
         )
+    if result.revision and result.revision.overtakes:
+        raise BadInput(
+            f"Two revisions disagree, so neither can be certified. {result.revision.doubts(run)[0]}"
+        )
     certified = _whose(result, batch)
     whose = certified.sample, certified.batch
     curves = [curve for curve in result.curves if (curve.sample.name, curve.sample.batch) == whose]

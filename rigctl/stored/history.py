@@ -7,7 +7,7 @@ from typing import Any
 
 from db import Address, RunRow, Store
 from db.address import absent
-from db.sync.forks import overtaken
+from db.forks import overtaken
 from rigctl.errors import BadInput, nearest
 from rigctl.progress import tracked
 from rigctl.results.curve_data import Curve

@@ -56,13 +56,36 @@ def test_so_is_one_that_was_not_percent_encoded(password):
 
 
 @pytest.mark.parametrize(
-    "name", ["rigctl.db", "postgresql.db", "postgres/runs.db", "C://rig/a.db", "user=me.db"]
+    "name",
+    [
+        *("rigctl.db", "postgresql.db", "postgres/runs.db", "C://rig/a.db", "user=me.db", "me@lab/runs.db"),
+        *("C:/Users/me@lab/a.db", r"\\?\C:\me@lab\a.db", "12:30.db", "./me@lab/runs"),
+    ],
 )
 def test_a_file_is_still_a_file(name):
     assert locate(name) == Path(name)
 
 
-@pytest.mark.parametrize("address", [Path(NOWHERE), "mysql://me:s3cret@h/lab", "host=h password=s3cret"])
+def test_so_is_one_that_looks_like_an_address_but_is_there(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("me@lab").mkdir()
+    (file := Path("me@lab/runs")).touch()
+    assert locate("me@lab/runs") == file
+
+
+@pytest.mark.parametrize("key", ["pasword", "passwd", "pass", "pwd", "PASSWORD"])
+def test_a_misspelt_password_is_still_not_repeated(cli, key):
+    outcome = cli("runs", "--db", f"postgresql://bench@127.0.0.1:1/lab?{key}=s3cret")
+    assert outcome.code == 2 and "s3cret" not in outcome.err
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        *(Path(NOWHERE), "mysql://me:s3cret@h/lab", "host=h password=s3cret", "postgresql//me:s3cret@h/lab"),
+        *("postgresql;//h/lab", "me:s3cret@h/lab", "127.0.0.1:5432/lab", "me@lab-pc:5432", "me@lab-pc/lab"),
+    ],
+)
 def test_what_is_nearly_a_url_makes_no_file_and_is_not_repeated(address):
     with pytest.raises(StoreError, match="postgresql://USER@HOST/DATABASE") as caught:
         Store(address, create=True)

@@ -113,6 +113,52 @@ def test_whatever_uses_a_revision_that_undid_the_desks_says_so_until_it_is_settl
     assert warned() == [False] * 4
 
 
+def test_a_fail_from_the_desk_is_told_to_the_bench_and_not_quietly_undone(day, cli, url):
+    run = cli("runs", "--search", "B2", "--json").json[0]["run"]
+    certify = ("report", run, "--certificate", "--out", "c.html", "--db", url)
+    cli("sync", url)
+    cli("reanalyze", run, "--set", "viscometer.spindle=SC4-31", "--db", url)
+    told = cli("sync", url, "--json").json
+    assert told["warnings"] == [told["revised_there"][run]]
+    assert "verdict there is FAIL, and here it is still PASS" in told["warnings"][0]
+    assert cli("sync", url, "--json").json["warnings"] == []
+
+    cli("reanalyze", run, "--set", "sample.batch=Q2")
+    (remark,) = cli("sync", url, "--json").json["warnings"]
+    assert "verdict is PASS, where the server's was FAIL" in remark
+    (row,) = cli("runs", "--search", "revised q2", "--json", "--db", url).json
+    (point,) = [point for point in rigctl.chart("Shampoo", url).points if point["batch"] == "Q2"]
+    assert [(one["verdict"], one["first_verdict"]) for one in (row, point)] == [("pass", "fail")] * 2
+    refused = cli(*certify)
+    assert refused.code == 2 and "spindle = SC4-31" in refused.err and not Path("c.html").exists()
+
+    cli("reanalyze", run, "--set", "viscometer.spindle=SC4-31", "--db", url)
+    assert cli(*certify).code == 0 and "FAIL" in Path("c.html").read_text("utf-8")
+    assert list(cli("sync", url, "--json").json["revised_there"]) == [run]
+
+
+def test_a_revision_of_an_old_copy_is_kept_but_does_not_hide_the_later_readings(cli, url):
+    def halt(event):
+        if isinstance(event, rigctl.PointTaken) and event.id == "2.2":
+            raise InterruptedError
+
+    cli("init")
+    with pytest.raises(InterruptedError):
+        rigctl.run("sequence.toml", simulate=True, yes=True, on_event=halt)
+    cli("backup", "old.db")
+    whole = rigctl.resume(yes=True)
+    cli("sync", url)
+    part = rigctl.reanalyze("last", "old.db", exclude="1.2", why="Bubble")
+    assert len(part.pipe_tests[0].points) < len(whole.pipe_tests[0].points)
+    assert "lacks its later readings" in cli("sync", url, "--db", "old.db").out
+    shown = rigctl.load("last", url)
+    assert (shown.status, shown.verdict, shown.pipe_tests) == ("completed", "pass", whole.pipe_tests)
+    assert rigctl.runs("", url)[0]["verdict"] == "pass"
+    assert rigctl.load("last", url, revision=shown.revision.overtakes.number).curves == part.curves
+    for db in ("rigctl.db", "old.db"):
+        assert cli("sync", url, "--db", db, "--json").json["unchanged"] == 1
+
+
 def test_the_latest_calibrations_are_those_of_the_runs_own_bench(day, cli, url):
     for db, reading in (("rigctl.db", "1.01 bar"), ("other.db", "0.99 bar")):
         points = ("--at", "0 bar = 0 bar", "--at", f"1 bar = {reading}")

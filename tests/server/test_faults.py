@@ -15,6 +15,7 @@ from db.sync import sending
 from tests.db.runs import begin, finished, program, weigh
 from tests.postgres import free_port
 from tests.server.helpers import Cable, assert_all_there, calibrate, dumped, revise, until
+from tests.windows.outside import UNDER_WINE
 
 DOCS = Path(__file__).parents[2] / "docs/server.md"
 STALLED = """
@@ -219,7 +220,7 @@ def test_commits_are_durable_whatever_the_servers_default(desk):
         assert connection.execute("SHOW synchronous_commit").fetchone() == ("on",)
 
 
-def test_the_roles_in_the_docs_can_do_their_work_and_no_more(cli, bench, cluster, tmp_path):
+def test_the_roles_in_the_docs_can_do_their_work_and_no_more(cli, bench, cluster, tmp_path, monkeypatch):
     (script,) = re.findall(r"```sql\n(.*?)```", DOCS.read_text("utf-8"), re.S)
     for database, part in zip(("postgres", "lab"), script.split("\\connect lab"), strict=True):
         for statement in part.split(";")[:-1]:
@@ -230,6 +231,8 @@ def test_the_roles_in_the_docs_can_do_their_work_and_no_more(cli, bench, cluster
             cluster.sql(cluster.url("lab"), f"ALTER ROLE {role} PASSWORD '{cluster.password}'")
             print(f"127.0.0.1:{cluster.port}:lab:{role}:{cluster.password}", file=file)
     passwords.chmod(0o600)
+    if UNDER_WINE:  # libpq opens no file there: Wine 8 lacks NtFlushBuffersFileEx.
+        monkeypatch.setenv("PGPASSWORD", cluster.password)
     run, _ = finished(bench), calibrate(bench)
 
     assert "may not make them" in cli("sync", writer).err

@@ -94,7 +94,7 @@ def _print_synced(synced: "Synced", earlier: list[str], as_json: bool) -> None:
     from rigctl.cli.output import complain, print_json, say
     from rigctl.stored.syncing import counted
 
-    warnings = [*earlier, *synced.revised_twice.values()]
+    warnings = [*earlier, *synced.remarks]
     if as_json:
         print_json(dataclasses.asdict(synced) | {"warnings": warnings})
     else:

@@ -6,22 +6,33 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from db.rows import NoteRow
-
 AUTHOR = "rigctl sync"
 Revisions = Sequence[Sequence[Any]]  # Each begins with its number, who, when and why.
 
 
-def remark(run: str, added: Revisions, unseen: Revisions) -> str:
+def remark(run: str, added: Revisions, unseen: Revisions, verdict: str, was: str) -> str:
     shown, other = added[-1][0], unseen[-1][0]
+    change = f" Its verdict is {verdict.upper() or 'none'}, where the server's was {was.upper() or 'none'}."
     return (
         f"Run {run[:8]} was revised in two places, and both are kept. On the server, {_named(added)} came from a "
-        f"bench that did not have {_named(unseen)}. So revision {shown} may lack those changes. "
-        f"Compare them there with `rigctl show {run[:8]} --revision {shown} --compare {other}`."
+        f"bench that did not have {_named(unseen)}. So revision {shown} may lack those changes."
+        f"{change * (verdict != was)} {_compare(run, shown, other)}"
     )
 
 
-def overtaken(notes: Iterable[NoteRow], by: int) -> int | None:
+def remark_on_old_copy(run: str, added: Revisions, whole: int, again: int) -> str:
+    return (
+        f"Run {run[:8]} was revised in an old copy, which lacks its later readings. The server keeps that as "
+        f"{_named(added)}, and goes on showing its revision {whole}, now as number {again}. "
+        f"{_compare(run, again, added[-1][0])}"
+    )
+
+
+def _compare(run: str, shown: int, other: int) -> str:
+    return f"Compare them with `rigctl show {run[:8]} --db URL --revision {shown} --compare {other}`."
+
+
+def overtaken(notes: Iterable[Any], by: int) -> int | None:
     """The last revision that revision `by` was made without. Servers hold these words, so they must stay."""
     for note in notes:
         if note.who == AUTHOR and (found := re.search(rf" --revision {by} --compare (\d+)`\.$", note.text)):
