@@ -64,3 +64,10 @@ def test_a_format_1_database_is_whole_searchable_and_untouched_if_read_only(tmp_
                 store.add_note("last", who="me", text="Later")
     assert rows_of(path) == before
     assert writable or path.read_bytes() == (HERE / "format-1.sqlite").read_bytes()
+
+
+def test_a_format_3_database_keeps_its_notes_and_knows_what_it_has_sent(tmp_path):
+    with Store(shutil.copy(HERE / "format-3.sqlite", tmp_path / "rigctl.db")) as store:
+        assert [run.name for run in store.runs("foam")] == ["Format 3"]
+        assert not store.backlog("postgresql://bench@127.0.0.1:55432/sample")
+        assert len(store.backlog("postgresql://bench@elsewhere/lab").runs) == 3
