@@ -33,6 +33,7 @@ class Question(Vertical, ConsolePart):
         )
         self.entry = Entry(select_on_focus=False)
         self.button = Button("", compact=True, id="answer")
+        self.button.active_effect_duration = 0  # Its flash would hide a held key's repeats from BOUNCE.
         self._started: float | None = None
         self._pressed = 0.0
         self.display = False

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 from rigctl.rig.wiring import Simulation
@@ -16,6 +18,24 @@ async def test_f5_alone_runs_the_file_and_the_plots_grow():
         assert result.curves[0].fits[0].parameters["n"].value == pytest.approx(0.6, abs=0.02)
         assert result_of(you.session.store, "last").pipe_tests == result.pipe_tests
         assert you.bench.moving() == []
+
+
+@journey
+async def test_a_held_enter_answers_one_question_only(monkeypatch):
+    clock = SimpleNamespace(now=1.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr("rigctl.tui.pages.question.time", clock)
+    async with at_console(CURVE) as you:
+        await you.press("f5")
+        await you.sees("Raise viscometer")
+        await you.asked()
+        await you.press("enter")
+        panel = you.app.main.run.question
+        for _ in range(4):
+            await you.until(lambda: panel.prompt and panel.prompt is you.session.run.question)
+            clock.now += 0.1
+            await you.press("enter")
+            await you.until(lambda: panel._pressed == clock.now)
+        assert "Fit spindle" in you.session.run.question.text
 
 
 @journey
@@ -56,6 +76,7 @@ async def test_typed_readings_are_queried_timed_and_corrected():
         await you.sees("500 kPa is above")
         await you.press("enter")  # The careful choice: type it again.
         await you.type("1", "enter")
+        await you.sees("Last entry: 1 kPa")  # Until then, F7 has nothing to correct.
         await you.asked()
         await you.press("f7")
         await you.type("0", "enter")
@@ -71,6 +92,7 @@ async def test_typed_readings_are_queried_timed_and_corrected():
                 await you.press("enter")
             else:
                 await you.type(str(asked.simulated), "enter")
+            await you.until(lambda asked=asked: you.session.run.question is not asked)
         point = you.session.run.result.pipe_tests[0].points[0]
         assert point.f_darcy == pytest.approx(0.316 / point.reynolds**0.25, rel=0.05)  # Blasius.
         kept = [(row.channel, row.value) for row in you.session.store.readings("last", "gauge")]
