@@ -80,7 +80,12 @@ def with_revision(result: Result, row: RevisionRow) -> Result:
 
 
 def revision_of(row: RevisionRow) -> Revision:
-    changes = [f"{key} = {value}" for key, value in row.changes.get("settings", {}).items()]
-    changes += [f"{key} corrected to {text}" for key, text in row.changes.get("corrections", {}).items()]
-    changes += [f"point {point} left out" for point in row.changes.get("excluded", [])]
-    return Revision(number=row.number, who=row.who, when=row.when, why=row.why, changes=changes)
+    return Revision(number=row.number, who=row.who, when=row.when, why=row.why, changes=in_words(row.changes))
+
+
+def in_words(changes: Mapping[str, Any]) -> list[str]:
+    return [
+        *(f"{key} = {value}" for key, value in changes.get("settings", {}).items()),
+        *(f"{key} corrected to {text}" for key, text in changes.get("corrections", {}).items()),
+        *(f"point {point} left out" for point in changes.get("excluded", [])),
+    ]

@@ -40,6 +40,17 @@ def result_of(store: Store, ref: str, revision: int | None = None) -> Result:
     return _with_fork(store, bench_run.with_added_notes(store, result))
 
 
+def _still_lacking(store: Store, before: Result, changes: Mapping[str, Any]) -> list[str]:
+    """A reanalysis ends the warning of a fork, though it may have been made for quite another reason."""
+    shown = _with_fork(store, bench_run.with_added_notes(store, before)).revision
+    if not (other := shown and shown.overtakes):
+        return []
+    made = bench_run.in_words(changes)
+    lacking = "; ".join(change for change in other.changes if change not in made)
+    whose = f'revision {other.number} ({other.who}: "{other.why}")'
+    return [f"This revision goes without changes that were made in {whose}: {lacking}."] if lacking else []
+
+
 def _with_fork(store: Store, result: Result) -> Result:
     """Warns if this revision came from a bench that knew nothing of another's changes."""
     run, shown = str(result.run), result.revision
@@ -173,7 +184,8 @@ def reanalyze(
     }
     result = _compute(store, run, changes)
     idle = [key for key in settings or {} if _changes_nothing(store, run, changes, key, result)]
-    result = result.model_copy(update={"warnings": [*map(_IDLE.format, idle), *result.warnings]})
+    warnings = [*_still_lacking(store, before, changes), *map(_IDLE.format, idle), *result.warnings]
+    result = result.model_copy(update={"warnings": warnings})
     # An interrupted run never stored its own result, which is what changes are compared with.
     if last is None:
         bench_run.add_revision(

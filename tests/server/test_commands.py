@@ -113,6 +113,18 @@ def test_whatever_uses_a_revision_that_undid_the_desks_says_so_until_it_is_settl
     assert warned() == [False] * 4
 
 
+@pytest.mark.parametrize(("point", "lacks"), [("1.4", False), ("1.6", True)])
+def test_a_reanalysis_after_a_fork_names_the_changes_that_it_still_lacks(day, url, point, lacks):
+    rigctl.sync(url)
+    rigctl.reanalyze("last", url, exclude="1.4", why="Bubble", operator="desk")
+    rigctl.reanalyze("last", exclude="1.5")
+    with pytest.warns(UserWarning, match="two places"):
+        rigctl.sync(url)
+    told = 'This revision goes without changes that were made in revision 2 (desk: "Bubble"): point 1.4 left out.'
+    for result in (rigctl.reanalyze("last", url, exclude=point), rigctl.load("last", url)):
+        assert [line for line in result.warnings if "goes without" in line] == [told] * lacks
+
+
 def test_a_fail_from_the_desk_is_told_to_the_bench_and_not_quietly_undone(day, cli, url):
     run = cli("runs", "--search", "B2", "--json").json[0]["run"]
     certify = ("report", run, "--certificate", "--out", "c.html", "--db", url)
